@@ -1,0 +1,5 @@
+"""Pictures. Each function draws on the `ax` it is given; `panels` makes one."""
+
+from catbond_core.plots.style import panels
+
+__all__ = ["panels"]

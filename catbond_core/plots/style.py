@@ -1,0 +1,66 @@
+"""The one look of every picture."""
+
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
+
+# Okabe and Ito's colour-blind-safe palette.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#808080", "#222222"
+COLORS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY]
+# Series differ in dash or marker too, so that they survive a greyscale printer.
+DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]
+MARKERS = ["o", "s", "^", "D", "v", "P"]
+
+STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": "#555555",
+    "axes.grid": True,
+    "axes.prop_cycle": cycler(color=COLORS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 12,
+    "axes.titley": 1.0,  # a fixed height spares matplotlib a slow search at each repaint
+    "figure.dpi": 100,
+    "font.family": "DejaVu Sans",
+    "font.size": 11,
+    "grid.color": "#E8E8E8",
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "lines.linewidth": 2,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "path",
+    "svg.hashsalt": "catbond",
+}
+
+
+def panels(columns: int = 1, rows: int = 1, *, height: float | None = None, **options: Any) -> Any:
+    """Start a notebook figure and return its axes, as `plt.subplots` does.
+
+    It sets matplotlib's style for the rest of the notebook, so that the reader's own plots match.
+    """
+    import matplotlib.pyplot as plt
+
+    mpl.rcParams.update(STYLE)
+    size = (7.5 if columns == 1 else 9.5, height or 0.8 + 3.0 * rows)
+    return plt.subplots(rows, columns, figsize=size, layout="constrained", **options)[1]
+
+
+def series(index: int) -> dict[str, Any]:
+    """Colour and dash of a picture's `index`-th line."""
+    return {"color": COLORS[index % len(COLORS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """Add a legend unless the same one is there, as building it is slow for a slider."""
+    handles, labels = ax.get_legend_handles_labels()
+    present = ax.get_legend()
+    if present is None or [text.get_text() for text in present.get_texts()] != labels:
+        ax.legend(handles, labels, **options)
+
+
+def literal(text: object) -> str:
+    """Text from a user's file, made safe from being read as a formula."""
+    return str(text).replace("$", r"\$")

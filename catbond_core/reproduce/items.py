@@ -1,0 +1,54 @@
+"""What a source's module lists: pictures, tables, and the printed cells that check them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure of a source, named like ``lopez/fig17_yield_by_term``.
+
+    ``draw(figure, catalog)`` fills an empty figure of `size` inches. One that `uses_catalog`
+    gets a footnote that names the catalogue.
+    """
+
+    name: str
+    caption: str
+    draw: Callable[[Figure, pd.DataFrame], object]
+    size: tuple[float, float] = (7.5, 4.2)
+    uses_catalog: bool = False
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One printed result, with its digits as printed, and what the library gives for it."""
+
+    name: str
+    published: str
+    computed: float
+    uses_catalog: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of a source. ``compute(catalog)`` gives it anew, and the cells to check."""
+
+    name: str
+    caption: str
+    compute: Callable[[pd.DataFrame], tuple[pd.DataFrame, list[Cell]]]
+
+
+def cells(printed: pd.DataFrame, computed: pd.DataFrame, uses_catalog: bool = False) -> list[Cell]:
+    """Pair each computed column with the printed text, row by row; skip what is printed blank.
+
+    A cell is named "<row of `computed`'s index>: <column>".
+    """
+    return [
+        Cell(f"{row}: {column}", text, float(value), uses_catalog)
+        for position, row in enumerate(computed.index)
+        for column, value in computed.iloc[position].items()
+        if column in printed and (text := printed[column].iloc[position])
+    ]

@@ -1,0 +1,78 @@
+"""Compare each printed number with the computed one.
+
+A cell that differs is a ``mismatch`` unless a file in exceptions/ names it and gives the value
+we expect in its place.
+"""
+
+import csv
+import math
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from catbond_core.reproduce.items import Cell
+
+STATUSES = ["match", "close", "erratum", "other-data", "mismatch"]
+COLUMNS = ["source", "item", "cell", "published", "computed", "status", "note"]
+
+
+def agrees(printed: str, computed: float) -> bool:
+    """Whether `computed` rounds to the digits of `printed`.
+
+    >>> agrees("2.40", 2.404), agrees("2.40", 2.406), agrees("4E+16", 4.4e16)
+    (True, False, True)
+    """
+    if printed == "nan":
+        return math.isnan(computed)
+    unit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
+    # An exact half may round either way, and float error must not decide which.
+    return abs(computed - float(printed)) <= unit * (0.5 + 1e-6)
+
+
+@cache
+def exceptions() -> dict[tuple[str, str], dict[str, str]]:
+    """The listed exceptions by table and cell: status, expected, tolerance and note."""
+    listed: dict[tuple[str, str], dict[str, str]] = {}
+    for path in sorted((Path(__file__).parent / "exceptions").glob("*.csv")):
+        with path.open(encoding="utf-8", newline="") as file:
+            listed |= {(row["table"], row["cell"]): row for row in csv.DictReader(file)}
+    return listed
+
+
+def judge(table: str, cell: Cell, own_catalog: bool = False) -> tuple[str, str]:
+    """The status of a cell, and the note that explains it."""
+    listed = exceptions().get((table, cell.name))
+    if cell.uses_catalog and own_catalog:
+        same = agrees(cell.published, cell.computed)
+        return ("match", "") if same else ("other-data", "Computed from your catalogue.")
+    if listed is None:
+        same = agrees(cell.published, cell.computed)
+        return ("match", "") if same else ("mismatch", "No exception is listed for this cell.")
+    if not agrees(listed["expected"], cell.computed):
+        return "mismatch", f"The listed exception expects {listed['expected']}."
+    if listed["status"] != "close":
+        return listed["status"], listed["note"]
+    if abs(cell.computed - float(cell.published)) > float(listed["tolerance"]):
+        return "mismatch", f"Beyond the listed tolerance of {listed['tolerance']}."
+    return "close", f"{listed['note']} Tolerance {listed['tolerance']}."
+
+
+def check(table: str, cells: list[Cell], own_catalog: bool = False) -> pd.DataFrame:
+    """The rows of the report for one table."""
+    source, item = table.split("/")
+    rows = [
+        (source, item, cell.name, cell.published, _shown(cell), *judge(table, cell, own_catalog))
+        for cell in cells
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _shown(cell: Cell) -> str:
+    # Two digits more than the source prints: enough to judge, few enough to be the same anywhere.
+    if math.isnan(cell.computed):
+        return ""
+    printed = Decimal(cell.published).as_tuple()
+    rounded = round(cell.computed, 2 - int(printed.exponent)) + 0.0
+    return f"{rounded:.{min(max(len(printed.digits) + 4, 6), 12)}g}"

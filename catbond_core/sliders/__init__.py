@@ -1,0 +1,1 @@
+"""One slider mechanism (`explorer`), and each notebook's explorers built on it."""

@@ -1,0 +1,154 @@
+"""Controls over a picture that follows them."""
+
+import base64
+import html
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+
+from catbond_core.models.checks import number
+from catbond_core.sliders.canvas import Canvas
+
+WIDTH = 9.0  # inches, at 100 pixels each
+_LABEL = {"description_width": "initial"}
+
+
+class Explorer:
+    """Calls ``draw(*axes, **values)`` whenever a control moves, and shows the result.
+
+    Parameters
+    ----------
+    draw
+        Draws with ordinary plot functions, and may return plain text to show under the picture.
+    controls
+        A widget for each keyword of `draw`.
+    backdrop
+        ``backdrop(*axes)`` draws, once, what no control changes.
+    height
+        Of the picture, in inches.
+    **layout
+        For `Figure.subplots`, such as ``ncols=2``.
+
+    Examples
+    --------
+    >>> def draw(ax, slope):
+    ...     ax.plot([0, 1], [0, slope])
+    ...     return f"slope {slope}"
+    >>> explorer = Explorer(draw, {"slope": slider("slope", 1, 0, 2, 0.5)})
+    >>> explorer.set(slope=2).caption
+    'slope 2.0'
+    """
+
+    def __init__(
+        self,
+        draw: Callable[..., str | None],
+        controls: Mapping[str, Any],
+        *,
+        backdrop: Callable[..., None] | None = None,
+        height: float = 3.5,
+        **layout: Any,
+    ) -> None:
+        self.draw, self.controls = draw, dict(controls)
+        self.canvas = Canvas(layout, (WIDTH, height), backdrop)
+        self.caption = ""
+        self.error: Exception | None = None
+        width = {"width": f"{WIDTH * 100:.0f}px", "max_width": "100%"}
+        self.image = widgets.Image(format="png", layout=width)
+        self.message = widgets.HTML(layout=width)
+        self.readout = widgets.HTML(layout=width)
+        row = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap", **width})
+        self.widget = widgets.VBox([row, self.message, self.image, self.readout])
+        self._refresh()
+        self._raise_error()
+        for control in self.controls.values():
+            control.observe(self._refresh, names="value")
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """Where the controls stand."""
+        return {name: control.value for name, control in self.controls.items()}
+
+    def set(self, **values: Any) -> "Explorer":
+        """Move controls from code. An error in the picture is raised here too."""
+        for name, value in values.items():
+            if name not in self.controls:
+                raise ValueError(f"no control {name!r}; there are {', '.join(self.controls)}")
+            control = self.controls[name]
+            # A slider would clip the value in silence.
+            if hasattr(control, "min") and not isinstance(value, tuple):
+                number(name, value, at_least=control.min, at_most=control.max)
+            control.value = value
+        self._raise_error()
+        return self
+
+    def _raise_error(self) -> None:
+        if self.error:
+            raise self.error
+
+    def _refresh(self, _change: object = None) -> None:
+        # JupyterLab shows nothing of an error or warning in a callback, so we do.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                png, caption = self.canvas.paint(partial(self.draw, **self.values))
+            except Exception as error:
+                self.error = error
+                self.message.value = _paragraph(f"{type(error).__name__}: {error}", "error")
+                self.image.layout.visibility = "hidden"  # the old picture would mislead
+                self.readout.value = ""
+                return
+        notes = dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
+        self.error, self.caption = None, caption or ""
+        self.image.value = png
+        self.image.layout.visibility = "visible"
+        self.message.value = ""
+        # Notes go below the picture, which would jump if they came and went above it.
+        self.readout.value = _paragraph(self.caption) + _paragraph("\n".join(notes), "warn")
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        # The PNG stands in wherever no kernel runs: before the first run, and in HTML.
+        return {
+            **self.widget._repr_mimebundle_(**options),
+            "image/png": base64.b64encode(self.image.value).decode("ascii"),
+            "text/plain": self.caption or "Explorer",
+        }
+
+
+def _paragraph(text: str, level: str = "") -> str:
+    color = f"color: var(--jp-{level}-color0, #B3400A);" if level else ""
+    style = f"white-space: pre-wrap; line-height: 1.5; font-size: 1.1em; {color}"
+    return f'<div style="{style}">{html.escape(text)}</div>' if text else ""
+
+
+def slider(label: str, value: float, low: float, high: float, step: float, fmt: str = "") -> Any:
+    """A slider; it gives whole numbers if `step` is an int. Write symbols in LaTeX."""
+    kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
+    decimals = len(f"{step:.10f}".rstrip("0").partition(".")[2])
+    return kind(
+        value=value,
+        min=min(low, value),
+        max=max(high, value),
+        step=step,
+        description=label,
+        readout_format=fmt or ("d" if isinstance(step, int) else f".{decimals}f"),
+        style=_LABEL,
+        layout={"width": "430px"},
+    )
+
+
+def checkbox(label: str, value: bool = False) -> Any:
+    """A box to tick."""
+    return widgets.Checkbox(value=value, description=label, indent=False, layout={"width": "430px"})
+
+
+def dropdown(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None) -> Any:
+    """A choice among `options`; the first unless `value` is given."""
+    menu = widgets.Dropdown(
+        options=options, description=label, style=_LABEL, layout={"width": "430px"}
+    )
+    if value is not None:
+        menu.value = value
+    return menu

@@ -1,0 +1,22 @@
+# conda env create -f environment.yml; conda activate catbond; jupyter lab notebooks
+name: catbond
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2.2
+  - pillow>=10.0
+  - scipy>=1.13
+  - statsmodels>=0.14.4
+  - tqdm>=4.66
+  - hypothesis>=6.100
+  - nbval>=0.11
+  - pytest>=8.0
+  - pip
+  - pip:
+      - -e .

@@ -1,0 +1,36 @@
+"""Every function named *_explorer in catbond_core.sliders is found and driven here."""
+
+import importlib
+import pkgutil
+
+import pytest
+
+from catbond_core import sliders
+
+EXPLORERS = {
+    f"{module.name}.{name}": value
+    for module in pkgutil.iter_modules(sliders.__path__)
+    for name, value in vars(importlib.import_module(f"{sliders.__name__}.{module.name}")).items()
+    if name.endswith("_explorer")
+}
+
+
+def ends(control):
+    if hasattr(control, "options"):
+        options = control.options
+        return list(options.values() if isinstance(options, dict) else options)
+    if isinstance(control.value, tuple):
+        return [(control.min, control.min + control.step), (control.min, control.max)]
+    return [control.min, control.max] if hasattr(control, "min") else [False, True]
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_each_control_moves_the_picture_at_both_ends(name):
+    explorer = EXPLORERS[name]()
+    start, first = explorer.values, bytes(explorer.image.value)
+    for key, control in explorer.controls.items():
+        pictures = [bytes(explorer.set(**{key: end}).image.value) for end in ends(control)]
+        assert len(set(pictures)) == len(pictures), f"{key} leaves the picture as it was"
+        assert "nan" not in explorer.caption.split()
+        explorer.set(**{key: start[key]})
+        assert bytes(explorer.image.value) == first, f"{key} leaves a trace when moved back"

@@ -1,0 +1,43 @@
+"""What nbval cannot see: the notebooks' shape, their stored form, and their solutions."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+
+
+@pytest.fixture(params=NOTEBOOKS, ids=lambda path: path.stem)
+def notebook(request):
+    return nbformat.read(request.param, as_version=4)
+
+
+def tagged(notebook, tag):
+    return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
+
+
+def test_stored_outputs_have_pictures_and_no_widgets_or_warnings(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    kinds = [kind for output in outputs for kind in output.get("data", {})]
+    assert "image/png" in kinds
+    assert not any("widget" in kind for kind in kinds)
+    assert "widgets" not in notebook.metadata
+    assert not any(output.get("name") == "stderr" for output in outputs)
+
+
+def test_has_an_explorer_and_folded_solutions(notebook):
+    assert any("_explorer(" in cell.source for cell in notebook.cells)
+    solutions = tagged(notebook, "solution")
+    assert len(solutions) >= 4
+    assert all(cell.source.startswith("<details>") for cell in solutions)
+
+
+def test_solutions_run(notebook, tmp_path):
+    for cell in tagged(notebook, "solution"):
+        blocks = re.findall(r"```python\n(.*?)```", cell.source, flags=re.DOTALL)
+        assert blocks, f"this solution has no code: {cell.source[:200]}"
+        notebook.cells += [nbformat.v4.new_code_cell(block) for block in blocks]
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
