@@ -1,0 +1,92 @@
+"""The columns that a catalogue and a damage table share, and the warnings about their values."""
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catbond_core.data.names import words
+from catbond_core.data.numbers import Floats, read_numbers
+from catbond_core.data.table import Cells, Table, warn
+
+DEEPEST = 800  # km; the deepest earthquakes on record are near 700
+
+_KM_PER = {
+    "km": 1.0,
+    **dict.fromkeys(["m", "meters", "metres", "metros"], 0.001),
+    **dict.fromkeys(["mi", "miles", "millas"], 1.609344),
+    "ft": 0.0003048,
+}
+_SIGNS = {
+    "latitude": {"°": 1, "n": 1, "north": 1, "norte": 1, "s": -1, "south": -1, "sur": -1},
+    "longitude": {"°": 1, "e": 1, "east": 1, "este": 1, "w": -1, "o": -1, "west": -1, "oeste": -1},
+}
+_SCALES = dict.fromkeys(["m", "mw", "ms", "mb", "ml"], 1.0)
+# From QuakeML's event types. A user's own types, such as "intraslab", are still earthquakes.
+_OTHER_EVENTS = re.compile(
+    r"explosi|blast|burst|collapse|slide|avalanche|erupti|erupci|ice ?quake|sonic|acoustic|meteor"
+    r"|crash|thunder|nuclear|quarry|other event|not existing|voladura|derrumbe|deslizamiento",
+    re.I,
+)
+
+
+def read_earthquakes(table: Table) -> dict[str, Any]:
+    """Those of latitude, longitude, depth, magnitude, damage, deaths, place and type it has."""
+    columns: dict[str, Any] = {name: _read_degrees(table, name) for name in _SIGNS if name in table}
+    columns["depth"] = _read_depth(table)
+    columns["magnitude"] = magnitude = read_numbers(table, "magnitude", _SCALES, small=True)
+    table.warn_of((magnitude < -5) | (magnitude > 10), "impossible magnitude; kept as it is")
+    for name in ("damage", "deaths", "total_damage", "total_deaths"):
+        if name in table:
+            columns[name] = read_numbers(table, name)
+            table.warn_of(columns[name] < 0, f"negative {name}; kept as it is")
+    for name in ("place", "type"):
+        if name in table:
+            columns[name] = read_text(table.cells[name])
+    if "type" in table:
+        others = [text for text in pd.unique(table.cells["type"]) if _OTHER_EVENTS.search(text)]
+        table.warn_of(
+            pd.Series(table.cells["type"]).isin(others).to_numpy(),
+            f"not earthquakes ({', '.join(others[:5])}); kept, and marked in the column type",
+        )
+    return columns
+
+
+def read_text(cells: Cells) -> Cells:
+    """Cells as they were typed, less their padding; None where empty."""
+    texts = [unicodedata.normalize("NFC", text.strip()) or None for text in cells.tolist()]
+    return np.fromiter(texts, dtype=object, count=len(texts))
+
+
+def _read_degrees(table: Table, name: str) -> Floats:
+    degrees = read_numbers(table, name, _SIGNS[name], small=True)
+    sides = {_SIGNS[name][word] for word in words(table.headers[name]) if word in _SIGNS[name]}
+    if sides == {-1} and not (degrees < 0).any():  # such as "Longitud (°O)" over 99.1
+        degrees = -degrees
+    limit = 90 if name == "latitude" else 180
+    table.warn_of(
+        abs(degrees) > limit,
+        f"impossible {name}, outside ±{limit}°; kept as it is. Are the columns swapped?",
+    )
+    return degrees
+
+
+def _read_depth(table: Table) -> Floats:
+    if "depth" not in table:
+        warn(
+            f"{table.name} has no column for depth, so every depth is missing. {table.found}. "
+            'If one of them holds it, pass columns={"its header": "depth"}'
+        )
+        return np.full(len(table.lines), np.nan)
+    unit = next((_KM_PER[word] for word in words(table.headers["depth"]) if word in _KM_PER), 1)
+    in_cells = {name: km / unit for name, km in _KM_PER.items()}
+    depth = read_numbers(table, "depth", in_cells, small=unit >= 1) * unit
+    table.warn_of(
+        depth > DEEPEST,
+        f"depths over {DEEPEST} km look like metres; kept as they are. "
+        'Under the header "depth (m)" they would be converted',
+    )
+    table.warn_of(depth < -10, "impossible depth, high above the ground; kept as it is")
+    return depth

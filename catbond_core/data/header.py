@@ -1,0 +1,78 @@
+"""Finding the table in a file: its separator or sheet, and its header under any title."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from catbond_core.data.files import Row, Source
+from catbond_core.data.names import match
+
+SEARCHED_LINES = 300  # ISC-GEM's preamble, the longest we know, has about 100
+
+_VALUE = re.compile(
+    r"\s*(?:[A-Z]{3} |[A-Z]{0,3}\$)?[-+−($€£\s]*[.,]?\d"  # starts as a number or a date does
+    r"(?:[^A-Za-z]|[A-Za-z]{1,3}(?![A-Za-z]))*$"  # and holds no long word
+)
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell looks like a number or a date, and not like a name or a sentence."""
+    return _VALUE.match(cell) is not None
+
+
+@dataclass(frozen=True)
+class Header:
+    """A row that may head the table. Of two such rows, the higher `score` is the likelier."""
+
+    source: Source
+    line: int  # the table's rows start after it
+    cells: list[str]
+    found: dict[str, list[int]]
+    title: str
+    has_rows: bool
+    score: tuple[int, ...]
+
+
+def find_header(
+    source: Source, known: Mapping[str, str], chosen: Mapping[str, str]
+) -> Header | None:
+    """The likeliest header in `source`; None if it is empty.
+
+    Numbers with no header above them get the headers "column 1", "column 2" and so on.
+    """
+    rows: list[Row] = []
+    with suppress(ValueError):  # a wrong separator trips on quotes; the right one reports it later
+        for line, cells in islice(source.rows(), SEARCHED_LINES):
+            if any(map(str.strip, cells)):
+                rows.append((line, cells))
+    values = [sum(map(is_value, cells)) for _, cells in rows]
+    candidates = []
+    in_numbers = False
+    for i, (line, cells) in enumerate(rows):
+        filled = sum(bool(cell.strip()) for cell in cells)
+        starts_numbers = not in_numbers and values[i] >= min(2, filled)
+        in_numbers |= starts_numbers
+        found = match(cells, known, chosen) if 2 * values[i] < filled or chosen else {}
+        headed = bool(found) or not (in_numbers or values[i])
+        if not headed:
+            if not starts_numbers and (in_numbers or any(values[:i])):
+                continue
+            line, cells = line - 1, [f"column {n + 1}" for n in range(len(cells))]
+            found = match(cells, {}, chosen)
+        below = slice(i + headed, i + headed + 2)  # a row of units may come before the numbers
+        widths = Counter(len(row) for _, row in rows[i + headed : i + 20])
+        score = (
+            len(found) if len(found) > 1 else 0,  # one known word may be a title
+            any(values[below]),
+            headed and (filled > 1 or not any(len(row) > 1 for _, row in rows[below])),
+            len(cells) > 1 and 2 * widths[len(cells)] >= widths.total(),
+            filled if headed else 0,
+            len(found),
+            any(values[below][:1]),
+        )
+        title = "\n".join(" ".join(row) for _, row in rows[:i])
+        candidates.append(Header(source, line, cells, found, title, any(values[below]), score))
+    return max(candidates, key=lambda header: header.score, default=None)

@@ -1,0 +1,132 @@
+"""The English and Spanish headers that we know, and which of our columns each one means."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
+from functools import cache
+
+# Headers without case, accents, spaces or punctuation. Those after a "/" are a second choice.
+TIME = {
+    "utc_date": "dateutc utcdate fechautc datetimeutc utcdatetime fechahorautc fechayhorautc "
+    "dategmt fechagmt origintimeutc timestamputc",
+    "utc_time": "timeutc utctime horautc tiempoutc timegmt horagmt utc gmt",
+    "date": "date fecha datetime dateandtime fechahora fechayhora eventdate origindate "
+    "localdate / timestamp",
+    "time": "time hora tiempo origintime eventtime timeofday localtime horadeorigen tiempodeorigen",
+    "year": "year yr ano anio",
+    "month": "month mo mes",
+    "day": "day dy dia",
+    "hour": "hour hr",
+    "minute": "minute minutes mn min minuto minutos",
+    "second": "second seconds sec segundo segundos seg",
+    "timezone": "timezone zonahoraria husohorario utcoffset",
+}
+EARTHQUAKE = {
+    **TIME,
+    "latitude": "latitude latitud lat",
+    "longitude": "longitude longitud lon long lng",
+    "depth": "depth profundidad prof focaldepth profundidadfocal",
+    "magnitude": "magnitude magnitud mag / mw m ms mb ml richter",
+    "place": "place lugar referenciadelocalizacion locationname eventlocationname "
+    "/ location localizacion ubicacion localidad / region",
+    "type": "type eventtype tipo tipodeevento",
+    "damage": "damage damages dano danos / loss losses perdida perdidas",
+    "deaths": "deaths muertes muertos fatalities fallecidos decesos",
+    "total_damage": "totaldamage danototal danostotales",
+    "total_deaths": "totaldeaths muertestotales",
+}
+DAMAGE = {**EARTHQUAKE, "mexico_city": "mexicocity ciudaddemexico cdmx"}
+LOSSES = {
+    "loss": "loss losses lossamount claimamount perdida perdidas damage dano danos amount monto "
+    "importe cost costo coste severity severidad cuantia",
+    "label": "date fecha year ano anio month mes day dia id no n num numero index row folio",
+}
+REPORTING = {
+    "time": "week weeks semana semanas / time t tiempo period periodo / date fecha "
+    "/ day days dia dias month months mes meses quarter trimestre year years ano anos",
+    "reported": "reported cumulativereported reportedloss reportedlosses reportedclaims "
+    "declarado declarada declarados declaradas reportado reportada reportados reportadas "
+    "cuantiadeclarada siniestrosdeclarados siniestrosreportados",
+    "unreported": "unreported notreported unreportedloss unreportedlosses unreportedclaims ibnr "
+    "pendiente pendientes pendientededeclarar cuantiapendiente nodeclarado nodeclarada "
+    "nodeclarados noreportado noreportada noreportados sindeclarar pordeclarar",
+    "total": "total ultimate",
+}
+PERCENT = "pct percent percentage porcentaje porciento"
+# Words that qualify a header without changing what the column is.
+_QUALIFIERS = re.compile(
+    r"km|m|meters|metres|metros|mi|miles|millas|ft|deg|degrees|grados|[nsewo]|north|south|east|west"
+    r"|norte|sur|este|oeste|usd|mxn|eur|euros|pesos|dollars|dolares|millions?|millones|mdp|mdd"
+    r"|local|utc|gmt|in|en|de|acumulad[oa]s?|cumulative|" + PERCENT.replace(" ", "|")
+)
+
+
+def words(text: str) -> list[str]:
+    """The words of `text`, in lower case and without accents.
+
+    >>> words("Daño_total ($)")
+    ['dano', 'total']
+    """
+    letters = unicodedata.normalize("NFKD", text.replace("º", " ").casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def key(text: str) -> str:
+    """What is left of `text` to compare, once case, accents and punctuation are gone."""
+    return "".join(words(text))
+
+
+@cache
+def _choices(names: str) -> dict[str, int]:
+    return {name: rank for rank, group in enumerate(names.split("/")) for name in group.split()}
+
+
+def _meaning(header: str, known: Mapping[str, str]) -> tuple[str, tuple[int, int]] | None:
+    """Our column for a header, and how far the header is from the first choice."""
+    outside = words(re.sub(r"\(.*\)|\[.*\]", " ", header))
+    bare = [word for word in outside if not _QUALIFIERS.fullmatch(word)]
+    for step, spelling in enumerate([key(header), "".join(outside), "".join(bare)]):
+        for column, names in known.items():
+            if spelling in _choices(names):
+                return column, (_choices(names)[spelling], step)
+    return None
+
+
+def match(
+    header: list[str], known: Mapping[str, str], chosen: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """For each of our columns, the positions in `header` that fit it best.
+
+    `chosen` gives the file's header for the columns that the user has named.
+
+    >>> match(["Mw", "Magnitud", "Prof. (km)", "y"], EARTHQUAKE, {"latitude": "Y"})
+    {'latitude': [3], 'magnitude': [1], 'depth': [2]}
+    """
+    found = {}
+    for column, name in chosen.items():
+        exact = [i for i, cell in enumerate(header) if cell.strip() == name.strip()]
+        if places := exact or [i for i, cell in enumerate(header) if key(cell) == key(name) != ""]:
+            found[column] = places
+    taken = {i for places in found.values() for i in places}
+    ranks: dict[str, dict[tuple[int, int], list[int]]] = {}
+    for i, cell in enumerate(header):
+        meaning = _meaning(cell, known) if i not in taken and len(cell) < 200 else None
+        if meaning and meaning[0] not in chosen:
+            ranks.setdefault(meaning[0], {}).setdefault(meaning[1], []).append(i)
+    return found | {column: by_rank[min(by_rank)] for column, by_rank in ranks.items()}
+
+
+def chosen_headers(columns: Mapping[str, str] | None, ours: Collection[str]) -> dict[str, str]:
+    """Turn the user's `columns`, written either way round, into {our column: their header}."""
+    if not isinstance(columns, Mapping | None):
+        raise ValueError(f'columns must be a dict, like {{"header": "time"}}; got {columns!r}')
+    chosen = {}
+    for left, right in (columns or {}).items():
+        column, header = (right, left) if right in list(ours) else (left, right)
+        if column not in ours or column in chosen:
+            raise ValueError(
+                f"columns must map each header to a different one of {', '.join(ours)}; "
+                f"got {left!r}: {right!r}"
+            )
+        chosen[column] = str(header)
+    return chosen

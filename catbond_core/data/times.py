@@ -1,0 +1,155 @@
+"""When each earthquake happened: which columns say so, and in which time zone."""
+
+import re
+from collections.abc import Collection
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from catbond_core.data.dates import (
+    MONTHS,
+    DateOptions,
+    Instants,
+    add_seconds,
+    calendar_days,
+    holds_dates,
+    read_clock,
+    read_dates,
+)
+from catbond_core.data.names import key
+from catbond_core.data.numbers import Floats, read_numbers
+from catbond_core.data.table import Mask, Table, warn
+
+PARTS = ("year", "month", "day")
+
+_NOT_UTC = re.compile(r"local|centro|m[eé]xico|(utc|gmt) ?[-+−] ?0?[1-9]|\b[cemp][sd]?t\b", re.I)
+
+
+def time_columns(table: Table, chosen: Collection[str]) -> tuple[str, str | None] | None:
+    """The column of the date ("year" if it is in parts) and that of the time of day.
+
+    The columns that the user has chosen come first, and then those in UTC.
+    """
+    dates = ["utc_date", "utc_time", "date", "time", "year"]
+    if "date" in table and "time" in table and "utc_time" not in table:
+        dates.append(dates.pop(0) if not _has_clock(table, "utc_date") else "year")
+    for date in sorted(dates, key=lambda column: column not in chosen):
+        if date not in table or (date == "year" and not all(part in table for part in PARTS)):
+            continue
+        if date.endswith("time") and not holds_dates(table.cells[date]):
+            continue
+        if date == "date" and "time" in table and holds_dates(table.cells["time"]):
+            continue  # `time` has the date as well
+        if date.endswith("time") or _has_clock(table, date):
+            return date, None
+        clocks = ["utc_time", "time"] if date == "utc_date" else ["time", "utc_time"]
+        for clock in [*clocks, "hour"]:
+            if clock in table:
+                return (clock, None) if holds_dates(table.cells[clock]) else (date, clock)
+        return date, None
+    return None
+
+
+def read_times(
+    table: Table, date: str, clock: str | None, options: DateOptions
+) -> tuple[Instants, Floats]:
+    """The date and time of each row as written, and its offset from UTC in seconds (or NaN)."""
+    if date == "year":
+        days = _read_date_parts(table, options)
+        seconds, offset = np.zeros(len(days)), np.full(len(days), np.nan)
+    else:
+        days, seconds, offset = read_dates(table, date, options)
+    if clock is not None:
+        in_parts = clock == "hour" or "minute" in table
+        if in_parts and not any(":" in text for text in table.cells[clock][:1000]):
+            seconds = _read_clock_parts(table, clock)
+        else:
+            seconds, offset = read_clock(table, clock)
+    return add_seconds(days, seconds), offset
+
+
+def to_utc(
+    table: Table, used: Collection[str], times: Instants, offset: Floats, timezone: str | None
+) -> pd.DatetimeIndex:
+    """Apply each time's own offset, or else `timezone`. `used` are the columns it came from."""
+    unmarked = np.isnan(offset) & ~np.isnat(times)
+    utc = add_seconds(times, -np.nan_to_num(offset))
+    zone = None if timezone is None else _zone(timezone)
+    if unmarked.any() and not any(column.startswith("utc") for column in used):
+        hints = [table.headers[column] for column in used] + [table.title]
+        from_ssn = key(table.headers.get("place", "")) == "referenciadelocalizacion"
+        local = re.search(r"hora local|local time|tiempo del centro", hints.pop(), re.I)
+        if zone is not None:
+            utc[unmarked] = _localize(table, times, unmarked, zone)
+        elif from_ssn or local or "timezone" in table or any(map(_NOT_UTC.search, hints)):
+            warn(
+                f"{table.name} seems to give local times, which are read as UTC. Pass timezone=, "
+                'such as timezone="America/Mexico_City", or timezone="UTC" if they are UTC'
+            )
+        elif not np.isnan(offset).all():
+            table.warn_of(unmarked, "no offset, unlike other rows; read as UTC. Pass timezone=")
+    return pd.DatetimeIndex(utc).tz_localize("UTC")
+
+
+def read_part(table: Table, part: str) -> Floats:
+    """A column of years, months or days. Months may be names."""
+    if part == "month":
+        months = [MONTHS.get(key(text), np.nan) for text in table.cells[part]]
+        if np.isfinite(months).any():
+            bad = np.isnan(months) & np.array([bool(key(text)) for text in table.cells[part]])
+            table.report_unreadable(part, bad, np.isfinite(months), "a month")
+            return np.array(months, dtype=float)
+    return read_numbers(table, part, {}, small=part != "year")
+
+
+def _has_clock(table: Table, column: str) -> bool:
+    """Whether a column of dates has times of day, other than a spreadsheet's midnight."""
+    first = table.cells[column][:1000] if column in table else []
+    return any(
+        re.search(r"\d:\d", text) and not re.search(r"\b(00?|12):00", text) for text in first
+    )
+
+
+def _read_date_parts(table: Table, options: DateOptions) -> Instants:
+    year, month, day = (read_part(table, part) for part in PARTS)
+    if not ((year >= 100) | (year < 0)).any():
+        year = options.full_years(table, "year", year, ~np.isnan(year))
+    days = calendar_days(year, month, day)
+    wrong = np.isnat(days) & ~np.isnan(year + month + day)
+    table.warn_of(wrong, "no such day in the calendar; the date is taken as missing")
+    return days
+
+
+def _read_clock_parts(table: Table, hour: str) -> Floats:
+    seconds = np.zeros(len(table.lines))
+    for column, length, most in [(hour, 3600, 24), ("minute", 60, 60), ("second", 1, 61)]:
+        if column in table:
+            part = np.nan_to_num(read_numbers(table, column, {}, small=True))
+            wrong = (part < 0) | (part > most)
+            table.report_unreadable(column, wrong, ~wrong, "part of a time of day")
+            seconds += np.where(wrong, np.nan, part) * length
+    return seconds
+
+
+def _zone(timezone: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(timezone)
+    except (KeyError, ValueError, TypeError, OSError):
+        raise ValueError(
+            f'timezone must be a name such as "America/Mexico_City" or "UTC"; got {timezone!r}'
+        ) from None
+
+
+def _localize(table: Table, times: Instants, rows: Mask, zone: ZoneInfo) -> Instants:
+    moments = np.clip(
+        times[rows], np.datetime64("0002", "us"), np.datetime64("9998", "us")
+    ).tolist()
+    before, after = (
+        np.array([zone.utcoffset(moment.replace(fold=fold)) for moment in moments], dtype="m8[us]")
+        for fold in (0, 1)
+    )
+    doubtful = rows.copy()
+    doubtful[rows] = before != after
+    table.warn_of(doubtful, "the clocks changed in that hour; read as before the change")
+    return times[rows] - before
