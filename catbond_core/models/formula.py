@@ -7,7 +7,7 @@ that cannot be used is given its reason, and the response can be turned back int
 import ast
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -94,21 +94,26 @@ class Design:
         with np.errstate(over="ignore"):  # far outside the data, of which `predict` warns
             return _INVERSES[self.scale](y) if self.scale else y
 
-    def faults_of(self, rows: pd.DataFrame) -> Any:
-        """Why each of `rows` can have no prediction, or "" if it can."""
-        with np.errstate(all="ignore"):
+    def keeping(self, keep: Any, fault: str) -> "Design":
+        """Only the rows of y and X marked in `keep`; the rest are left out for `fault`."""
+        faults = self.faults.copy()
+        faults[np.flatnonzero(faults == "")[~keep]] = fault
+        return replace(self, faults=faults, y=self.y[keep], x=self.x[keep])
+
+    def faults_of(self, name: str, rows: pd.DataFrame) -> Any:
+        """Why each of `rows` can have no prediction, or "" if it can; errors call them `name`."""
+        has_columns(name, rows, self.predictor_columns)
+        _refuse_numbers_as_text(name, rows, self.predictors)
+        with _explained(f"{name} does not suit the formula"):
             return self.predictors.faults(rows)
 
     def matrix(self, name: str, rows: pd.DataFrame) -> Array:
         """X for new `rows`, all of which must be usable; errors call them `name`."""
-        columns = self.predictor_columns
-        has_columns(name, rows, columns)
+        columns, faults = self.predictor_columns, self.faults_of(name, rows)
         if not (columns and len(rows)):
             return np.ones((len(rows), self.x.shape[1]))
-        _refuse_numbers_as_text(name, rows, self.predictors)
-        with _explained(f"{name} does not suit the formula"):
-            faults = self.faults_of(rows)
-            if not np.count_nonzero(faults):
+        if not np.count_nonzero(faults):
+            with _explained(f"{name} does not suit the formula"):
                 (x,) = patsy.build_design_matrices([self.coding], _tidy(rows, columns), _KEEP_ROWS)
                 faults[~np.isfinite(x).all(axis=1)] = "an infinite term"
         if bad := np.count_nonzero(faults):
@@ -152,6 +157,17 @@ def collinear(x: Array) -> Any:
     _, singular, directions = np.linalg.svd(triangle)
     null = directions[np.count_nonzero(singular > 1e-10) :]
     return (np.abs(null) > 1e-6).any(axis=0)
+
+
+def determined(x: Array) -> bool:
+    """Whether `x` fixes every coefficient and leaves a row over to estimate the error."""
+    return x.shape[0] > x.shape[1] and not collinear(x).any()
+
+
+def least_squares(x: Array, y: Array) -> Array:
+    """The β that minimises Σ(y − Xβ)², for loops in which statsmodels would be slow."""
+    lengths = np.linalg.norm(x, axis=0)
+    return np.linalg.lstsq(x / lengths, y)[0] / lengths
 
 
 def _tidy(rows: pd.DataFrame, columns: list[str]) -> dict[str, pd.Series]:

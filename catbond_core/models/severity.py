@@ -8,8 +8,9 @@ exp(fitted) through the origin.
 
 import warnings
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +18,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from catbond_core.models.checks import Array, choice, number
+from catbond_core.models.checks import Array, choice, has_columns, number
 from catbond_core.models.formula import Design, build_design, collinear
 
 Rows = pd.DataFrame | Mapping[str, Any]
@@ -32,18 +33,18 @@ class SeverityFit:
     """A regression of damage, made by `fit_severity`. Print it for a summary."""
 
     formula: str
-    _data: pd.DataFrame
-    _design: Design
+    data: pd.DataFrame
+    design: Design
 
     def __post_init__(self) -> None:
-        (n, k), y = self._design.x.shape, self._design.y
+        (n, k), y = self.design.x.shape, self.design.y
         if n <= k:
             raise ValueError(
                 f"data must have at least {k + 1} usable rows to fit the {k} coefficients of "
                 f"{self.formula!r}; got {self._row_count()}"
             )
-        if (tied := collinear(self._design.x)).any():
-            names = ", ".join(np.array(self._design.coding.column_names)[tied])
+        if (tied := collinear(self.design.x)).any():
+            names = ", ".join(np.array(self.design.coding.column_names)[tied])
             cause = "each follows from the others" if tied.sum() > 1 else "it is always 0"
             raise CollinearError(
                 f"formula {self.formula!r} is collinear in {names}: on these {n} rows {cause}. "
@@ -57,8 +58,8 @@ class SeverityFit:
         """statsmodels' own results, for anything not offered here."""
         from statsmodels.regression.linear_model import OLS
 
-        x = pd.DataFrame(self._design.x, columns=self._design.coding.column_names)
-        model = OLS(pd.Series(self._design.y, name=self.formula.partition("~")[0].strip()), x)
+        x = pd.DataFrame(self.design.x, columns=self.design.coding.column_names)
+        model = OLS(pd.Series(self.design.y, name=self.formula.partition("~")[0].strip()), x)
         # X has full rank, which statsmodels would doubt if columns differ vastly in size.
         model.df_resid, model.df_model = x.shape[0] - x.shape[1], x.shape[1] - model.k_constant
         return model.fit(method="qr")
@@ -66,12 +67,12 @@ class SeverityFit:
     @property
     def rows(self) -> pd.DataFrame:
         """The rows fitted."""
-        return self._data[self._design.faults == ""]
+        return self.data[self.design.faults == ""]
 
     @property
     def left_out(self) -> dict[str, int]:
         """How many rows were left out, by reason."""
-        return dict(Counter(fault for fault in self._design.faults if fault).most_common())
+        return dict(Counter(fault for fault in self.design.faults if fault).most_common())
 
     @property
     def params(self) -> pd.Series:
@@ -97,15 +98,15 @@ class SeverityFit:
     @property
     def duan(self) -> float:
         """Duan's smearing factor, which takes the median damage to the mean."""
-        if self._design.scale not in ("log", "log10"):
+        if self.design.scale not in ("log", "log10"):
             raise ValueError(f"Duan's factor needs a log response; got formula {self.formula!r}")
-        return float(self._design.money(self._residuals).mean())
+        return float(self.design.money(self._residuals).mean())
 
     @property
     def alpha0(self) -> float:
         """α₀, the thesis's factor. The largest fitted damages all but decide it."""
-        median = self._design.money(self._design.y - self._residuals)
-        return float(median @ self._design.money(self._design.y) / (median @ median))
+        median = self.design.money(self.design.y - self._residuals)
+        return float(median @ self.design.money(self.design.y) / (median @ median))
 
     def predict(self, new_rows: Rows, *, factor: str = "duan") -> pd.Series:
         """Mean damage in money. Warns if `new_rows` lie outside the range of the rows fitted.
@@ -130,15 +131,22 @@ class SeverityFit:
         index, x = self._matrix(new_rows)
         return self._interval(x, level).set_axis(index)
 
-    def predict_missing(self, *, level: float = 0.95, factor: str = "duan") -> pd.DataFrame:
-        """The table's rows that lack only the response, with `mean`, `median`, `low`, `high`."""
+    def predict_missing(
+        self, data: pd.DataFrame, *, level: float = 0.95, factor: str = "duan"
+    ) -> pd.DataFrame:
+        """The rows of `data` that lack the response, with `mean`, `median`, `low` and `high`.
+
+        Where these are missing too, the column `note` says why.
+        """
         level = number("level", level, above=0, below=1)
         choice("factor", factor, ["duan", "alpha0"])
-        lacking = self._data[self._data[self._design.response_columns].isna().any(axis=1)]
-        rows = lacking[self._design.faults_of(lacking) == ""]
-        _, x = self._matrix(rows)
-        bounds = {name: column.to_numpy() for name, column in self._interval(x, level).items()}
-        return rows.assign(mean=self._mean(x, factor), **bounds)
+        has_columns("data", data, self.design.response_columns + self.design.predictor_columns)
+        lacking = data[data[self.design.response_columns].isna().any(axis=1)]
+        notes = self.design.faults_of("data", lacking)
+        _, x = self._matrix(lacking[notes == ""])
+        known = pd.DataFrame({"mean": self._mean(x, factor), **self._interval(x, level)})
+        filled = known.set_axis(np.flatnonzero(notes == "")).reindex(range(len(lacking)))
+        return lacking.assign(**{name: filled[name].to_numpy() for name in filled}, note=notes)
 
     def diagnostics(self) -> pd.DataFrame:
         """How each row fits, and how much it moves the fit.
@@ -148,7 +156,7 @@ class SeverityFit:
         over its root mean square. `cooks_distance` is infinite where `leverage` is 1, as a
         coefficient then rests on that row alone.
         """
-        design, e = self._design, self._residuals
+        design, e = self.design, self._residuals
         miss = design.money(design.y) - self._mean(design.x, "alpha0")
         leverage = self._leverage(design.x)
         alone = leverage > 1 - 1e-10
@@ -173,33 +181,25 @@ class SeverityFit:
             table.to_string(float_format="{:.4g}".format),
             f"{r2} {self.rsquared:.3f}, s {self.std_error:.4g}, thesis's BIC {self.thesis_bic:.4g}",
         ]
-        if self._design.scale in ("log", "log10"):
+        if self.design.scale in ("log", "log10"):
             lines += [f"median to mean: Duan's factor {self.duan:.4g}, α₀ {self.alpha0:.4g}"]
         return "\n".join(lines)
 
     @property
     def _residuals(self) -> Array:
-        return self._design.y - self._design.x @ self.ols.params.to_numpy()
+        return self.design.y - self.design.x @ self.ols.params.to_numpy()
 
     def _row_count(self) -> str:
         reasons = ", ".join(f"{count} with {fault}" for fault, count in self.left_out.items())
-        n = len(self._design.y)
-        return f"{n} rows" + (f"; {len(self._data) - n} left out: {reasons}" if reasons else "")
-
-    def _keeping(self, keep: Any, fault: str) -> "SeverityFit":
-        faults = self._design.faults.copy()
-        faults[np.flatnonzero(faults == "")[~keep]] = fault
-        design = replace(
-            self._design, faults=faults, y=self._design.y[keep], x=self._design.x[keep]
-        )
-        return replace(self, _design=design)
+        n = len(self.design.y)
+        return f"{n} rows" + (f"; {len(self.data) - n} left out: {reasons}" if reasons else "")
 
     def _matrix(self, new_rows: Rows) -> tuple[pd.Index, Array]:
         rows = _as_table(new_rows)
-        x = self._design.matrix("new_rows", rows)
-        fitted, beyond = self._design.faults == "", []
-        for name in self._design.predictor_columns:
-            known = self._data[name][fitted]
+        x = self.design.matrix("new_rows", rows)
+        fitted, beyond = self.design.faults == "", []
+        for name in self.design.predictor_columns:
+            known = self.data[name][fitted]
             if known.dtype.kind in "iuf":
                 outside = rows[name][(rows[name] < known.min()) | (rows[name] > known.max())]
                 if len(outside):
@@ -210,19 +210,19 @@ class SeverityFit:
         return rows.index, x
 
     def _mean(self, x: Array, factor: str) -> Array:
-        fitted, money = x @ self.ols.params.to_numpy(), self._design.money
+        fitted, money = x @ self.ols.params.to_numpy(), self.design.money
         if factor == "alpha0":
             return self.alpha0 * money(fitted)
-        if self._design.scale in ("log1p", "sqrt"):  # smearing is no mere factor on these scales
+        if self.design.scale in ("log1p", "sqrt"):  # smearing is no mere factor on these scales
             return np.mean([money(fitted + e) for e in self._residuals], axis=0)
-        return self.duan * money(fitted) if self._design.scale else fitted
+        return self.duan * money(fitted) if self.design.scale else fitted
 
     def _leverage(self, x: Array) -> Array:
-        triangle = np.linalg.qr(self._design.x, mode="r")
+        triangle = np.linalg.qr(self.design.x, mode="r")
         return (np.linalg.solve(triangle.T, x.T) ** 2).sum(axis=0)
 
     def _interval(self, x: Array, level: float) -> pd.DataFrame:
-        fitted, money = x @ self.ols.params.to_numpy(), self._design.money
+        fitted, money = x @ self.ols.params.to_numpy(), self.design.money
         t = special.stdtrit(self.ols.df_resid, (1 + level) / 2)
         reach = t * self.std_error * np.sqrt(1 + self._leverage(x))
         return pd.DataFrame(
@@ -251,6 +251,14 @@ def fit_severity(formula: str, data: pd.DataFrame) -> SeverityFit:
     """
     design = build_design(formula, data)
     return SeverityFit(formula, data.copy(), design)
+
+
+@contextmanager
+def extrapolating() -> Iterator[None]:
+    """Inside this block, predictions leave the fitted range without a warning."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Outside the fitted range")
+        yield
 
 
 def standardised(residuals: Array, count: float) -> Array:

@@ -1,0 +1,88 @@
+"""Damage against magnitude and depth, and what a regression predicts for it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.patches import Rectangle
+
+from catbond_core.models.checks import choice, has_columns
+from catbond_core.models.payment_region import damage_grid
+from catbond_core.models.severity import SeverityFit, extrapolating
+from catbond_core.plots.language import tr
+from catbond_core.plots.style import BLUE, GREY, INK, RED, legend, literal, series
+
+
+def damage_reports(
+    ax: Axes, damage: pd.DataFrame, against: str = "magnitude", *, unit: str | None = None
+) -> None:
+    """A dot for each row's damage `against` "magnitude" or "depth". `unit` names the money."""
+    choice("against", against, ["magnitude", "depth"])
+    has_columns("damage", damage, [against, "damage"])
+    rows = damage[[against, "damage"]].astype(float).dropna().query("damage > 0")
+    ax.plot(rows[against], rows["damage"], "o", color=INK, ms=5, alpha=0.7, mew=0, label="report")
+    ax.set(xlabel=_label(against), ylabel=damage_label(unit), yscale="log")
+    ax.set_title(f"{len(rows)} of {len(damage)} rows have a damage and a {against}")
+
+
+def prediction_band(ax: Axes, x: Any, prediction: pd.DataFrame) -> None:
+    """The `median`, `mean` and 95% interval (`low`, `high`) of `prediction` along `x`."""
+    low, high = prediction["low"].to_numpy(), prediction["high"].to_numpy()
+    ax.plot(x, prediction["median"].to_numpy(), color=BLUE, label="median")
+    ax.plot(x, prediction["mean"].to_numpy(), color=RED, ls="--", label="mean")
+    ax.fill_between(x, low, high, color=BLUE, alpha=0.15, lw=0, label="95% interval")
+
+
+def damage_curves(ax: Axes, fit: SeverityFit, *, factor: str = "duan", **fixed: Any) -> None:
+    """Mean damage by magnitude at three depths; grey marks magnitudes beyond the fitted ones."""
+    magnitudes = np.linspace(6.5, 8.5, 21)
+    with extrapolating():
+        grid = damage_grid(fit, magnitudes=magnitudes, depths=[10, 20, 40], factor=factor, **fixed)
+    for i, depth in enumerate(grid.index):
+        ax.plot(magnitudes, grid.loc[depth], label=f"{depth:g} km", **series(i))
+    ax.axvspan(fit.rows["magnitude"].max(), 8.5, color=GREY, alpha=0.2, lw=0)
+    ax.set(xlabel=_label("magnitude"), ylabel=damage_label(), yscale="log", xlim=(6.5, 8.5))
+    legend(ax, loc="upper left", labelspacing=0.2)
+
+
+def payment_region(
+    ax: Axes, fit: SeverityFit, *, factor: str = "duan", unit: str | None = None, **fixed: Any
+) -> None:
+    """Contours of mean damage over López Cabrera's payment region, with her three key points."""
+    magnitudes, depths = np.linspace(7, 8.5, 31), np.linspace(10, 40, 31)
+    with extrapolating():
+        grid = damage_grid(fit, magnitudes=magnitudes, depths=depths, factor=factor, **fixed)
+    levels = 10.0 ** np.arange(-3, 20)
+    norm = LogNorm(grid.min(axis=None), grid.max(axis=None) * 1000)  # light enough to write on
+    shades = np.geomspace(grid.min(axis=None), grid.max(axis=None), 25)
+    ax.contourf(magnitudes, depths, grid, levels=shades, norm=norm, cmap="Blues")
+    lines = ax.contour(magnitudes, depths, grid, levels=levels, colors=INK, linewidths=1)
+    spots = [line[len(line) // 3] for level in lines.allsegs for line in level if len(line)]
+    ax.clabel(lines, fmt=lambda value: f"$10^{{{np.log10(value):.0f}}}$", manual=spots)
+    ax.add_patch(Rectangle((7, 0), 1.5, 40, fill=False, ec=INK, lw=1.5))
+    ax.text(7.75, 5, tr("Not drawn: ln(depth) explodes near the surface"), ha="center", va="center")
+    for point, name, offset, align in [
+        ((7, 40), tr("least"), (0, -17), "center"),
+        ((7.8, 20), tr("trigger"), (7, 4), "left"),
+        ((8.5, 0), tr("greatest"), (0, 8), "center"),
+    ]:
+        ax.plot(*point, "o", color=RED, ms=9, mec="white")
+        ax.annotate(name, point, offset, textcoords="offset points", ha=align, weight="bold")
+    ax.set(xlabel=_label("magnitude"), ylabel=_label("depth"), xlim=(6.9, 8.62), ylim=(45, -5))
+    ax.set_title(tr("Mean damage ({unit})").format(unit=_unit(unit)))
+    ax.grid(False)
+
+
+def damage_label(unit: str | None = None) -> str:
+    """The label of an axis of damage; by default in the money of the bundled table."""
+    return tr("Damage ({unit})").format(unit=_unit(unit))
+
+
+def _unit(unit: str | None) -> str:
+    return tr("1990 USD") if unit is None else literal(unit)
+
+
+def _label(column: str) -> str:
+    return tr("Magnitude") if column == "magnitude" else tr("Depth (km)")

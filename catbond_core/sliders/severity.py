@@ -1,0 +1,137 @@
+"""The explorers of notebook 1: predicted damage, and the deletion of outliers."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from catbond_core.data.damage_models import load_formulas
+from catbond_core.data.tables import load_damage
+from catbond_core.models.checks import has_columns
+from catbond_core.models.cross_validation import cross_validate
+from catbond_core.models.outliers import delete_outliers
+from catbond_core.models.severity import SeverityFit, extrapolating, fit_severity
+from catbond_core.plots.residuals import fitted_and_observed
+from catbond_core.plots.severity import damage_reports, prediction_band
+from catbond_core.plots.style import BLUE, GREY, INK, RED, legend, literal
+from catbond_core.sliders.explorer import Explorer, slider
+
+_POINTS = 30  # on each curve
+
+
+def damage_explorer(
+    fit: SeverityFit | None = None, *, unit: str | None = None, **fixed: Any
+) -> Explorer:
+    """Slide magnitude and depth, and see the damage that `fit` predicts.
+
+    `unit` names the money, 1990 USD by default. `fixed` gives the formula's other columns.
+    """
+    model = fit or fit_severity("log(damage) ~ magnitude + log(depth)", load_damage())
+    rows = model.rows
+    has_columns("fit's data", rows, ["magnitude", "depth", "damage"])
+    least, most = rows[["magnitude", "depth"]].min(), rows[["magnitude", "depth"]].max()
+    magnitudes = np.linspace(
+        min(6, np.floor(least["magnitude"])), max(8.5, np.ceil(most["magnitude"] * 2) / 2), _POINTS
+    )
+    depths = np.geomspace(5, max(100, np.ceil(most["depth"])), _POINTS)
+
+    def predicted(magnitude: Any, depth: Any) -> pd.DataFrame:
+        quakes = pd.DataFrame({"magnitude": magnitude, "depth": depth, **fixed})
+        with extrapolating():
+            return model.interval(quakes).assign(mean=model.predict(quakes))
+
+    # A frame that holds every setting of the sliders never has to be repainted.
+    reach = predicted(*map(np.ravel, np.meshgrid(magnitudes, depths)))
+    bottom = min(reach["low"].min(), rows["damage"].min())
+    top = max(reach["high"].max(), rows["damage"].max())
+
+    def backdrop(left: Axes, right: Axes) -> None:
+        for ax, name, along in [(left, "magnitude", magnitudes), (right, "depth", depths)]:
+            damage_reports(ax, rows, name, unit=unit)
+            ax.axvspan(along[0], max(least[name], along[0]), color=GREY, alpha=0.12, lw=0)
+            ax.axvspan(most[name], along[-1], color=GREY, alpha=0.12, lw=0)
+            ax.set(xlim=along[[0, -1]], yscale="log" if bottom > 0 else "linear")
+            ax.set_ylim(bottom, top)
+        right.set_ylabel("")
+
+    def draw(left: Axes, right: Axes, magnitude: float, depth: int) -> str:
+        both = predicted(
+            np.r_[magnitudes, np.full(_POINTS + 1, magnitude)],
+            np.r_[np.full(_POINTS, depth), depths, depth],
+        )
+        prediction_band(left, magnitudes, both[:_POINTS])
+        prediction_band(right, depths, both[_POINTS:-1])
+        median, low, high, mean = both.iloc[-1]
+        for ax, x in [(left, magnitude), (right, depth)]:
+            ax.plot([x, x, x], [low, median, high], "_-", color=INK, ms=12, mew=2, lw=1.5)
+        legend(right, loc="upper right", ncols=2, columnspacing=1, borderaxespad=0)
+        left.set_title(f"Median {_in_words(median)}, mean {_in_words(mean)}")
+        right.set_title(f"95%: {_in_words(low)} to {_in_words(high)}")
+        chosen = pd.Series({"magnitude": magnitude, "depth": depth})
+        outside = " and ".join(chosen.index[(chosen < least) | (chosen > most)])
+        caption = f"Magnitude {magnitude:.1f} at {depth} km, from {len(rows)} rows."
+        return caption + (f" Beware: outside the fitted range of {outside}." if outside else "")
+
+    controls = {
+        "magnitude": slider("Magnitude", 7.8, magnitudes[0], magnitudes[-1], 0.1),
+        "depth": slider("Depth (km)", 20, 5, round(depths[-1]), 1),
+    }
+    return Explorer(draw, controls, backdrop=backdrop, ncols=2, sharey=True)
+
+
+def deletion_explorer(fit: SeverityFit | None = None, *, by: str | None = "date") -> Explorer:
+    """Delete outliers round by round, and see R² beside the error on earthquakes left out.
+
+    The default is López Cabrera's model 49. `by` is as in `cross_validate`.
+    """
+    start = fit or fit_severity(load_formulas()["49f"], load_damage())
+    fits, observed = delete_outliers(start), start.design.y
+    steps = np.arange(len(fits))
+    kept = [each.design.faults[start.design.faults == ""] == "" for each in fits]
+    fitted = [start.design.x @ each.params.to_numpy() for each in fits]
+    rsquared = np.array([each.rsquared for each in fits])
+    honest = np.array([cross_validate(start, by=by, rounds=step).rmse for step in steps])
+    flattering = np.array([cross_validate(each, by=by).rmse for each in fits])
+    response = literal(start.formula.partition("~")[0].strip())
+
+    def backdrop(rows: Axes, score: Axes, error: Axes) -> None:
+        low, high = np.min([observed, *fitted]), np.max([observed, *fitted])
+        ends = low - (high - low) / 15, high + (high - low) / 15
+        rows.plot(ends, ends, color=GREY, lw=1)
+        rows.set(xlim=ends, ylim=ends, xlabel=f"Fitted {response}", ylabel=f"Observed {response}")
+        for ax, values in [(score, rsquared), (error, honest), (error, flattering)]:
+            ax.plot(steps, values, ":", color=GREY, lw=1)
+            ax.set(xlabel="Round", xlim=(-0.4, steps[-1] + 0.4))
+            ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+        score.set(ylabel="R² on the rows kept", ylim=(0, 1.03))
+        error.set_ylabel("RMSE on earthquakes left out")
+        error.set_ylim(0, 1.1 * max(*honest, *flattering))
+
+    def draw(rows: Axes, score: Axes, error: Axes, rounds: int) -> str:
+        done = steps[: rounds + 1]
+        fitted_and_observed(rows, fitted[rounds], observed, kept[rounds])
+        score.plot(done, rsquared[done], "o-", color=BLUE)
+        error.plot(done, honest[done], "s-", color=RED, label="all earthquakes")
+        error.plot(done, flattering[done], "o--", color=BLUE, label="only those kept")
+        legend(rows, loc="upper left", handletextpad=0, borderaxespad=0)
+        legend(error, loc="lower left", borderaxespad=0)
+        rows.set_title(f"{kept[rounds].sum()} rows")
+        score.set_title(f"R² {rsquared[rounds]:.2f}")
+        error.set_title(f"Error {honest[rounds]:.3g}")
+        return (
+            f"{np.sum(~kept[rounds])} of {len(observed)} rows deleted. The error is "
+            f"{honest[rounds]:.3g} on all earthquakes, and {flattering[rounds]:.3g} on those kept."
+        )
+
+    controls = {"rounds": slider("Rounds of deletion", 0, 0, len(fits) - 1, 1)}
+    return Explorer(draw, controls, backdrop=backdrop, ncols=3)
+
+
+def _in_words(amount: float) -> str:
+    amount = float(f"{amount:.2g}")
+    for size, word in [(1e12, "trillion"), (1e9, "billion"), (1e6, "million")]:
+        if size <= abs(amount) < 1000 * size:
+            return f"{amount / size:g} {word}"
+    return f"{amount:,.0f}" if 100 <= abs(amount) < 1e6 else f"{amount:.2g}"
