@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
+from catbond_core.data.tables import load_published
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -32,13 +34,16 @@ class Cell:
     uses_catalog: bool = False
 
 
+Compute = Callable[[pd.DataFrame], tuple[pd.DataFrame, list[Cell]]]
+
+
 @dataclass(frozen=True)
 class Table:
     """A table of a source. ``compute(catalog)`` gives it anew, and the cells to check."""
 
     name: str
     caption: str
-    compute: Callable[[pd.DataFrame], tuple[pd.DataFrame, list[Cell]]]
+    compute: Compute
 
 
 def cells(printed: pd.DataFrame, computed: pd.DataFrame, uses_catalog: bool = False) -> list[Cell]:
@@ -52,3 +57,9 @@ def cells(printed: pd.DataFrame, computed: pd.DataFrame, uses_catalog: bool = Fa
         for column, value in computed.iloc[position].items()
         if column in printed and (text := printed[column].iloc[position])
     ]
+
+
+def text_cells(name: str, computed: dict[str, float]) -> list[Cell]:
+    """The cells of a published table of `quantity` and `value`: results quoted in a text."""
+    printed = load_published(name, as_text=True)
+    return [Cell(row.quantity, row.value, computed[row.quantity]) for row in printed.itertuples()]

@@ -14,7 +14,13 @@ import pandas as pd
 
 from catbond_core.reproduce.items import Cell
 
-STATUSES = ["match", "close", "erratum", "other-data", "mismatch"]
+STATUSES = {
+    "match": "equal to the printed digits",
+    "close": "the source simulated, integrated coarsely or rounded its inputs",
+    "erratum": "the source is wrong; the note says why",
+    "other-data": "the source's data or choice of rows is not available",
+    "mismatch": "unexplained",
+}
 COLUMNS = ["source", "item", "cell", "published", "computed", "status", "note"]
 
 
@@ -26,9 +32,13 @@ def agrees(printed: str, computed: float) -> bool:
     """
     if printed == "nan":
         return math.isnan(computed)
-    unit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
     # An exact half may round either way, and float error must not decide which.
-    return abs(computed - float(printed)) <= unit * (0.5 + 1e-6)
+    return digits_off(printed, computed) <= 0.5 + 1e-6
+
+
+def digits_off(printed: str, computed: float) -> float:
+    """The gap between the two, in units of the last printed digit."""
+    return abs(computed - float(printed)) / 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
 @cache

@@ -1,0 +1,134 @@
+"""The `catbond` command. Heavy imports wait inside each subcommand, so help appears at once."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import catbond_core
+from catbond_core.data.notebooks import copy_notebooks
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="catbond", description="Learn, explore and check the mathematics of catastrophe bonds."
+    )
+    version = f"catbond {catbond_core.__version__}"
+    parser.add_argument("--version", action="version", version=version)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, does: str, more: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=does, description=f"{does[0].upper()}{does[1:]}. {more}"
+        )
+
+    lab = command(
+        "lab",
+        "copy the notebooks to a folder and open JupyterLab there",
+        "No file is overwritten. Further arguments, such as --port 8890, go to JupyterLab.",
+    )
+    lab.add_argument(
+        "folder",
+        metavar="DIR",
+        type=Path,
+        nargs="?",
+        default=Path("catbond-notebooks"),
+        help="default: %(default)s",
+    )
+    notebooks = command("notebooks", "copy the notebooks to a folder", "No file is overwritten.")
+    notebooks.add_argument("folder", metavar="DIR", type=Path, help="made if it does not exist")
+    for copying in (lab, notebooks):
+        copying.add_argument(
+            "--no-solutions", action="store_true", help="leave out the exercises' solutions"
+        )
+
+    option = command(
+        "figures",
+        "regenerate the sources' figures and tables, and check each printed number",
+        "Exits 1 if a number differs without a known cause.",
+    ).add_argument
+    option("--out", type=Path, default=Path("figures"), metavar="DIR", help="default: %(default)s")
+    option(
+        "--only",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="figures, tables or sources, such as lopez/fig17 or olmos",
+    )
+    option("--format", choices=["png", "pdf", "svg"], default="png", help="default: %(default)s")
+    option("--catalog", type=Path, metavar="FILE", help="your earthquake catalogue")
+    option("--lang", choices=["en", "es"], default="en", help="language of the labels")
+    option("--list", action="store_true", help="list the names, and write nothing")
+    return parser
+
+
+def _copy(options: argparse.Namespace) -> None:
+    copies = copy_notebooks(options.folder, solutions=not options.no_solutions)
+    for path, written in copies.items():
+        print(f"wrote {path}" if written else f"kept  {path} (it already exists)", flush=True)
+
+
+def _figures(options: argparse.Namespace) -> int:
+    from catbond_core.reproduce import run, sources
+
+    if options.list:
+        for item in sources.items(options.only):
+            print(f"{item.name:<46}{item.caption}")
+        return 0
+    outcome = run.regenerate(
+        options.out,
+        only=options.only,
+        file_format=options.format,
+        catalog_path=options.catalog,
+        lang=options.lang,
+    )
+    for line in outcome.notes + outcome.failures:
+        print(f"catbond: {line}", file=sys.stderr)
+    print(f"Figures and tables written to {options.out}: {outcome.written}")
+    if outcome.totals:
+        totals = ", ".join(f"{count} {status}" for status, count in outcome.totals.items())
+        print(f"Printed numbers: {totals}")
+    return 1 if outcome.failures else 0
+
+
+def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """Ours and JupyterLab's. argparse would take the 8890 of `--port 8890` for the folder."""
+    if arguments[:1] != ["lab"]:
+        return arguments, []
+    flags = ("-h", "--help", "--no-solutions")
+    rest = [word for word in arguments[1:] if word not in flags]
+    folder = rest[:1] if rest and not rest[0].startswith("-") else []
+    return ["lab", *folder, *(word for word in arguments if word in flags)], rest[len(folder) :]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command. Returns 0, 1 for a failed check, or 2 for bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack Greek letters
+    ours, theirs = _split(list(sys.argv[1:] if arguments is None else arguments))
+    parser = _parser()
+    options = parser.parse_args(ours)
+    if options.command is None:
+        parser.print_help()
+        return 0
+    try:
+        if options.command == "figures":
+            return _figures(options)
+        _copy(options)
+    except BrokenPipeError:  # as in `catbond figures --list | head`
+        return 0
+    except (OSError, ValueError) as error:
+        path = getattr(error, "filename", None)
+        reason = f"cannot write {path}: {getattr(error, 'strerror', '')}" if path else error
+        print(f"catbond: {reason}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("catbond: interrupted", file=sys.stderr)
+        return 130
+    if options.command == "lab":
+        from jupyterlab.labapp import LabApp
+
+        LabApp.launch_instance([str(options.folder.resolve()), *theirs])
+    return 0
