@@ -17,6 +17,7 @@ _NAMES = {
     "models.hazard": ["fit_hazard"],
     "models.nnts": ["fit_nnts"],
     "models.bond": ["Bond"],
+    "models.parametric": ["ParametricBond"],
     "models.loss_distribution": ["LossDistribution"],
     "models.compound": ["compound_poisson"],
     "models.copulas": ["GaussianCopula", "GumbelCopula"],

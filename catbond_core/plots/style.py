@@ -23,6 +23,8 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlesize": 12,
     "axes.titley": 1.0,  # a fixed height spares matplotlib a slow search at each repaint
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "figure.dpi": 100,
     "font.family": "DejaVu Sans",
     "font.size": 11,

@@ -13,7 +13,7 @@ from catbond_core.models.checks import number
 from catbond_core.sliders.canvas import Canvas
 
 WIDTH = 9.0  # inches, at 100 pixels each
-_LABEL = {"description_width": "initial"}
+_LOOK = {"style": {"description_width": "initial"}, "layout": {"width": "430px"}}
 
 
 class Explorer:
@@ -22,7 +22,7 @@ class Explorer:
     Parameters
     ----------
     draw
-        Draws with ordinary plot functions, and may return plain text to show under the picture.
+        Draws with ordinary plot functions, and may return plain text or a table to show under them.
     controls
         A widget for each keyword of `draw`.
     backdrop
@@ -44,7 +44,7 @@ class Explorer:
 
     def __init__(
         self,
-        draw: Callable[..., str | None],
+        draw: Callable[..., Any],
         controls: Mapping[str, Any],
         *,
         backdrop: Callable[..., None] | None = None,
@@ -101,12 +101,14 @@ class Explorer:
                 self.readout.value = ""
                 return
         notes = dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
-        self.error, self.caption = None, caption or ""
+        is_table = hasattr(caption, "to_html")
+        self.error, self.caption = None, caption.to_string() if is_table else caption or ""
         self.image.value = png
         self.image.layout.visibility = "visible"
         self.message.value = ""
         # Notes go below the picture, which would jump if they came and went above it.
-        self.readout.value = _paragraph(self.caption) + _paragraph("\n".join(notes), "warn")
+        below = _table(caption) if is_table else _paragraph(self.caption)
+        self.readout.value = below + _paragraph("\n".join(notes), "warn")
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         # The PNG stands in wherever no kernel runs: before the first run, and in HTML.
@@ -123,6 +125,10 @@ def _paragraph(text: str, level: str = "") -> str:
     return f'<div style="{style}">{html.escape(text)}</div>' if text else ""
 
 
+def _table(table: Any) -> str:
+    return f'<div class="jp-RenderedHTMLCommon">{table.to_html(border=0, escape=True)}</div>'
+
+
 def slider(label: str, value: float, low: float, high: float, step: float, fmt: str = "") -> Any:
     """A slider; it gives whole numbers if `step` is an int. Write symbols in LaTeX."""
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
@@ -134,21 +140,31 @@ def slider(label: str, value: float, low: float, high: float, step: float, fmt: 
         step=step,
         description=label,
         readout_format=fmt or ("d" if isinstance(step, int) else f".{decimals}f"),
-        style=_LABEL,
-        layout={"width": "430px"},
+        **_LOOK,
+    )
+
+
+def span(label: str, value: tuple[float, float], low: float, high: float, step: float) -> Any:
+    """A slider with two handles."""
+    return widgets.FloatRangeSlider(
+        value=value,
+        min=min(low, *value),
+        max=max(high, *value),
+        step=step,
+        description=label,
+        readout_format=".1f",
+        **_LOOK,
     )
 
 
 def checkbox(label: str, value: bool = False) -> Any:
     """A box to tick."""
-    return widgets.Checkbox(value=value, description=label, indent=False, layout={"width": "430px"})
+    return widgets.Checkbox(value=value, description=label, indent=False, **_LOOK)
 
 
 def dropdown(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None) -> Any:
     """A choice among `options`; the first unless `value` is given."""
-    menu = widgets.Dropdown(
-        options=options, description=label, style=_LABEL, layout={"width": "430px"}
-    )
+    menu = widgets.Dropdown(options=options, description=label, **_LOOK)
     if value is not None:
         menu.value = value
     return menu

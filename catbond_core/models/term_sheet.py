@@ -1,0 +1,81 @@
+"""From a catalogue to the rates of a parametric bond's steps, and to its range of prices.
+
+Each step's rate gets an interval. The bond is then priced with every rate at its lower end, and
+again at its upper end. Each measure rises with each rate, so the range errs on the wide side.
+"""
+
+import math
+from dataclasses import asdict, replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from catbond_core.models.checks import Array, has_columns, number
+from catbond_core.models.coverage import ROUNDING, warn
+from catbond_core.models.magnitudes import GutenbergRichter
+from catbond_core.models.parametric import ParametricBond
+from catbond_core.models.rates import rate_interval, select_events
+
+
+def qualifying(bond: ParametricBond, catalog: pd.DataFrame, start: int, end: int) -> pd.DataFrame:
+    """The earthquakes of the years `start` to `end` that meet the bond's trigger."""
+    return select_events(
+        catalog,
+        min_magnitude=bond.min_magnitude,
+        start=start,
+        end=end,
+        regions=bond.zones,
+        max_depth=bond.max_depth,
+    )
+
+
+def counted_rates(
+    bond: ParametricBond, catalog: pd.DataFrame, start: int, end: int, *, level: float = 0.95
+) -> pd.DataFrame:
+    """The yearly `rate` at or above each threshold by counting, with exact `low` and `high`."""
+    magnitudes = qualifying(bond, catalog, start, end)["magnitude"].to_numpy(dtype=float)
+    if not len(magnitudes):
+        warn("No earthquake on record meets the trigger, so counting gives only an upper bound.")
+    counts, years = (magnitudes[:, None] >= bond.thresholds - ROUNDING).sum(axis=0), end - start + 1
+    return _table(bond, counts / years, *rate_interval(counts, years, level))
+
+
+def modelled_rates(
+    bond: ParametricBond, law: GutenbergRichter, max_magnitude: float, *, level: float = 0.95
+) -> pd.DataFrame:
+    """The same from a Gutenberg–Richter `law`, fitted to the bond's own zones and depths.
+
+    The bounds take the logarithm of a rate as normal, with the errors of the count and of b.
+    """
+    level = number("level", level, above=0, below=1)
+    if number("max_magnitude", max_magnitude, finite=False) <= bond.min_magnitude:
+        raise ValueError(
+            f"max_magnitude must be above the trigger, {bond.min_magnitude:g}; got {max_magnitude}"
+        )
+    rates = law.rate(bond.thresholds, max_magnitude)
+    nudged = replace(law, b=law.b + 1e-6).rate(bond.thresholds, max_magnitude)
+    slope = np.log(np.divide(nudged, rates, out=np.ones_like(rates), where=rates > 0)) / 1e-6
+    error = np.hypot(1 / math.sqrt(law.count), slope * law.b_error)
+    factor = np.exp(special.ndtri((1 + level) / 2) * error)
+    # With very few events the upper bound can rise with magnitude, which no rate can.
+    return _table(bond, rates, rates / factor, np.minimum.accumulate(rates * factor))
+
+
+def term_sheet(
+    bond: ParametricBond, rates: pd.DataFrame, riskfree: float, *, loading: float = 0.45
+) -> pd.DataFrame:
+    """Each measure of a `Quote`, with its `estimate`, `low` and `high`, from a table of rates."""
+    has_columns("rates", rates, ["rate", "low", "high"])
+    quotes = [
+        asdict(bond.quote(rates[name].to_numpy(), riskfree, loading=loading))
+        for name in ("rate", "low", "high")
+    ]
+    values = np.array([list(quote.values()) for quote in quotes])
+    table = {"estimate": values[0], "low": values.min(axis=0), "high": values.max(axis=0)}
+    return pd.DataFrame(table, index=list(quotes[0]))
+
+
+def _table(bond: ParametricBond, rate: Array, low: Array, high: Array) -> pd.DataFrame:
+    index = pd.Index(bond.thresholds, name="magnitude")
+    return pd.DataFrame({"rate": rate, "low": low, "high": high}, index=index)

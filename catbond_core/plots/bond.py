@@ -1,0 +1,109 @@
+"""Pictures of the bond: its payments, its price, and the issuer's funds."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from catbond_core.models import issuer
+from catbond_core.models.bond import Bond
+from catbond_core.plots.style import BLUE, GREEN, GREY, INK, RED, legend
+
+_RATE = "Rate of events λ (a year)"
+_TIME = "Time of the event T (years)"
+
+
+def trigger_history(ax: Axes, events: pd.DataFrame, threshold: float) -> None:
+    """The magnitude of each event by year, with those that reach `threshold` picked out."""
+    year = events["time"].dt.year + events["time"].dt.day_of_year / 366
+    hit = events["magnitude"] >= threshold
+    ax.plot(year[~hit], events["magnitude"][~hit], "o", color=GREY, ms=4, label="Below the trigger")
+    ax.plot(year[hit], events["magnitude"][hit], "D", color=RED, ms=8, label="Triggers the bond")
+    ax.axhline(threshold, color=RED, lw=1, ls="--")
+    ax.set(xlabel="Year", ylabel="Magnitude")
+    legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+
+
+def cash_flows(ax: Axes, bond: Bond, price: float, event: float | None = None) -> None:
+    """What the investor pays and gets, with no event or with one at time `event`."""
+    if event is None:
+        day, amount, title = bond.term, bond.payment_no_event, "No event"
+    else:
+        day, amount = event + bond.delay(event), bond.payment(event)
+        title = f"An event at T = {event:g}"
+        ax.plot(event, 0, "*", color=INK, ms=16, zorder=3)
+        ax.annotate("event", (event, 0), (0, 12), textcoords="offset points", ha="center")
+    bars = ax.bar([0, day], [-price, amount], width=0.12 * bond.term, color=[RED, BLUE])
+    ax.bar_label(bars, [f"pays {price:.2f}", f"gets {amount:.2f}"], padding=3)
+    ax.axhline(0, color=INK, lw=1)
+    last = bond.term + bond.delay(bond.term)
+    ax.set(xlim=(-0.3 * last, 1.15 * last), ylim=(-1.35 * price, 1.35 * bond.payment_no_event))
+    ax.set(xlabel="Years from the issue", ylabel="Cash to the investor", title=title)
+
+
+def price_by_rate(ax: Axes, bond: Bond, hazard: float, riskfree: float, top: float = 0.3) -> None:
+    """The price against the rate of events, with `hazard` marked."""
+    rates, price = np.linspace(0, top, 61), bond.price(hazard, riskfree)
+    _curve(ax, rates, bond.price(rates, riskfree), hazard, price)
+    ax.set(xlabel=_RATE, ylabel="Price (money)", title=f"Type {bond.kind}: price {price:.2f}")
+
+
+def yield_by_rate(
+    ax: Axes, bond: Bond, price: float, hazard: float, riskfree: float, top: float = 0.3
+) -> None:
+    """The fair yield of a bond sold at `price` against the rate of events."""
+    rates, fair = np.linspace(0, top, 61), 100 * bond.fair_yield(price, hazard, riskfree)
+    _curve(ax, rates, 100 * bond.fair_yield(price, rates, riskfree), hazard, fair)
+    safe = math.expm1(riskfree)
+    ax.axhline(100 * safe, color=INK, ls="--", lw=1, label=f"Risk-free, {100 * safe:.3g}%")
+    ax.set(xlabel=_RATE, ylabel="Fair yield (% a year)")
+    ax.set_title(f"Sold at {price:.2f}: yield {fair:.2f}%")
+    legend(ax, loc="upper left")
+
+
+def payment_by_time(ax: Axes, bond: Bond) -> None:
+    """What the investor gets after an event, against the time of the event."""
+    times = np.linspace(0, bond.term, 21)
+    payments = bond.payment(times)
+    _level(ax, times, payments, BLUE)
+    ax.set(ylabel="Payment (money)", title=f"After an event: investor gets {_span(payments)}")
+
+
+def funds_by_time(
+    ax: Axes, bond: Bond, price: float, riskfree: float, *, shade: bool = True
+) -> None:
+    """What the issuer can spend after an event, against the time of the event."""
+    times = np.linspace(0, bond.term, 21)
+    funds = bond.issuer_funds(times, price, riskfree)
+    _level(ax, times, funds, GREEN, shade)
+    ax.set(ylabel="Funds (money)", title=f"After an event: issuer has {_span(funds)}")
+
+
+def design_region(ax: Axes, bond: Bond, price: float, riskfree: float) -> None:
+    """The pairs (α, ω) that the issuer may ask for, with `bond`'s own marked."""
+    alphas = issuer.alpha_bounds(bond, price, riskfree)
+    low, high = np.transpose([issuer.omega_bounds(bond, price, riskfree, a) for a in alphas])
+    alpha, omega = bond.issuer_funds([0, bond.term], price, riskfree) / price
+    ax.fill_between(alphas, low, high, color=GREEN, alpha=0.3, lw=2, label="Within reach")
+    ax.plot(alpha, omega, "o", color=RED, ms=9, label="Asked for")
+    ax.set(xlabel="α: first day's funds / price", ylabel="ω: last day's funds / price")
+    ax.set_title(f"α = {alpha:.3f}, ω = {omega:.3f}")
+    legend(ax, loc="upper left")
+
+
+def _curve(ax: Axes, x: Any, y: Any, at: float, value: float) -> None:
+    ax.plot(x, y, color=BLUE)
+    ax.plot(at, value, "o", color=RED, ms=9, clip_on=False)
+
+
+def _level(ax: Axes, times: Any, values: Any, color: str, shade: bool = True) -> None:
+    if shade:
+        ax.fill_between(times, values, color=color, alpha=0.2, lw=0)
+    ax.plot(times, values, color=color)
+    ax.set(xlabel=_TIME, xlim=(0, times[-1]))
+
+
+def _span(values: Any) -> str:
+    return f"{values[0]:.2f} to {values[-1]:.2f}".replace("-", "−")

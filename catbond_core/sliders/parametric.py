@@ -1,0 +1,91 @@
+"""The explorer of notebook 6."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from catbond_core.data.tables import load_catalog
+from catbond_core.models import term_sheet as pricing
+from catbond_core.models.coverage import covered_years
+from catbond_core.models.magnitudes import fit_gutenberg_richter
+from catbond_core.models.parametric import ParametricBond
+from catbond_core.models.regions import Region, as_regions
+from catbond_core.plots import maps
+from catbond_core.plots import parametric as plot
+from catbond_core.plots.style import GREY
+from catbond_core.sliders.canvas import hold
+from catbond_core.sliders.explorer import Explorer, slider, span
+
+_ZONES = Region("West", -106.5, -98.5, 15.5, 20.5), Region("South", -98.5, -93, 14, 18)
+
+
+def term_sheet_explorer(
+    bond: ParametricBond | None = None,
+    catalog: pd.DataFrame | None = None,
+    *,
+    riskfree: float = 0.04,
+    max_magnitude: float = 8.6,
+    complete_magnitude: float = 5.5,
+    complete_since: int = 1975,
+) -> Explorer:
+    """A map and a term sheet that follow the zones and the trigger, starting from `bond`.
+
+    Counting uses all the catalogue's years. Gutenberg–Richter is fitted from
+    `complete_magnitude` and `complete_since`. A zone closed to no width is left out.
+    """
+    first = bond or ParametricBond(_ZONES, max_depth=60)
+    catalog = load_catalog() if catalog is None else catalog
+    zones, (start, end) = as_regions(first.zones), covered_years(catalog)
+    west, east = min(z.west for z in zones) - 1.5, max(z.east for z in zones) + 3.5
+    south, north = min(z.south for z in zones) - 1.5, max(z.north for z in zones) + 1.5
+
+    def backdrop(left: Axes, _right: Axes) -> None:
+        maps.basemap(left, (west - 0.3, east + 0.3, south - 0.3, north + 0.3))
+        notable = catalog[catalog["magnitude"] >= first.min_magnitude - 1.3]
+        maps.epicentres(left, notable, color=GREY, alpha=0.25)
+
+    def draw(left: Axes, right: Axes, *, max_magnitude: float, **values: Any) -> pd.DataFrame:
+        edges = [(*values.pop(f"longitudes{n}"), *values.pop(f"latitudes{n}")) for n in numbers]
+        boxes = [
+            Region(zone.name, *box)
+            for zone, box in zip(zones, edges, strict=True)
+            if box[0] < box[1] and box[2] < box[3]
+        ]
+        if not boxes:
+            raise ValueError("zones must not all be closed; move a pair of handles apart")
+        bond = replace(first, zones=boxes, **values)
+        law = fit_gutenberg_richter(
+            catalog,
+            min_magnitude=complete_magnitude,
+            start=complete_since,
+            end=end,
+            regions=boxes,
+            max_depth=bond.max_depth,
+        )
+        rates = {
+            "Counting": pricing.counted_rates(bond, catalog, start, end),
+            "Gutenberg–Richter": pricing.modelled_rates(bond, law, max_magnitude),
+        }
+        sheets = {name: pricing.term_sheet(bond, table, riskfree) for name, table in rates.items()}
+        plot.trigger_map(left, bond, pricing.qualifying(bond, catalog, start, end))
+        plot.spreads(right, sheets)
+        hold(right, y=(0, 20))
+        return plot.side_by_side(sheets)
+
+    numbers, controls = range(1, len(zones) + 1), {}
+    for n, zone in zip(numbers, zones, strict=True):
+        across, up = (zone.west, zone.east), (zone.south, zone.north)
+        controls[f"longitudes{n}"] = span(f"Zone {n} longitudes", across, west, east, 0.5)
+        controls[f"latitudes{n}"] = span(f"Zone {n} latitudes", up, south, north, 0.5)
+    trigger, depth = first.min_magnitude, min(first.max_depth or 700, 700)
+    controls |= {
+        "min_magnitude": slider("Pays from magnitude", trigger, trigger - 0.8, trigger + 0.4, 0.1),
+        "step": slider("Magnitude step", first.step, 0.1, 0.4, 0.1),
+        "max_depth": slider("Down to depth (km)", float(depth), 20, 150, 5.0),
+        "max_magnitude": slider(
+            "Maximum magnitude", max_magnitude, trigger + 0.5, trigger + 1.7, 0.1
+        ),
+    }
+    return Explorer(draw, controls, backdrop=backdrop, ncols=2, width_ratios=[2, 1])
