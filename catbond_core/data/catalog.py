@@ -9,8 +9,9 @@ import pandas as pd
 from catbond_core.data.dates import DateOptions
 from catbond_core.data.earthquakes import read_earthquakes
 from catbond_core.data.files import FilePath
+from catbond_core.data.messages import warn
 from catbond_core.data.names import EARTHQUAKE, chosen_headers
-from catbond_core.data.table import Table, read_table, warn
+from catbond_core.data.table import Table, read_table
 from catbond_core.data.times import read_times, time_columns, to_utc
 
 _NEEDED = ("latitude", "longitude", "magnitude")

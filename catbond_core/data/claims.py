@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from catbond_core.data import names
+from catbond_core.data.cells import is_missing
 from catbond_core.data.dates import DateOptions, holds_dates
 from catbond_core.data.earthquakes import read_earthquakes, read_text
 from catbond_core.data.files import FilePath
 from catbond_core.data.numbers import MONEY, Floats, read_numbers, share_of_numbers
-from catbond_core.data.table import Table, is_missing, read_table
+from catbond_core.data.table import Table, read_table
 from catbond_core.data.times import read_times, time_columns
 
 _YES_NO = {
@@ -62,7 +63,7 @@ def read_damage(
     if "mexico_city" in table or "place" in table:
         found["mexico_city"] = _read_mexico_city(table)
     used = {*found, "total_damage", when[0] if when and when[0] != "year" else None}
-    found |= {name: _read_other(table, name) for name in table.cells if name not in used}
+    found |= {name: _read_other(table, name) for name in table.columns if name not in used}
     damage = pd.DataFrame(found)
     table.warn_of(damage.duplicated().to_numpy(), "exact duplicates of earlier rows; kept")
     return damage.sort_values("date", kind="stable", ignore_index=True) if when else damage
@@ -100,7 +101,7 @@ def read_losses(
     losses = read_numbers(table, name)
     missing = np.isnan(losses)
     if missing.all():
-        raise ValueError(f"{table.name} has no numbers under {table.headers[name]!r}")
+        raise ValueError(f"{table.name} has no numbers under {table.header(name)!r}")
     table.warn_of(missing, f"no loss, so {missing.sum()} of {len(losses)} rows are left out")
     table.warn_of(losses < 0, "negative loss; kept as it is")
     losses = losses[~missing]
@@ -142,7 +143,7 @@ def read_reporting(
     table.require(["time"] * ("time" not in table) + ["reported or unreported"] * (not amounts))
     amount = next((name for name in amounts if name in chosen), amounts[0])
 
-    if holds_dates(table.cells["time"]):
+    if holds_dates(table["time"]):
         times, offset = read_times(table, "time", None, options)
         seconds = (times - np.datetime64("1970")) / np.timedelta64(1, "s") - np.nan_to_num(offset)
         time = (seconds - np.nanmin(seconds)) / (7 * 86400)
@@ -169,32 +170,33 @@ def read_reporting(
 
 def _read_mexico_city(table: Table) -> Any:
     if "mexico_city" in table:
-        cells = table.cells["mexico_city"]
+        cells = table["mexico_city"]
         answers = [names.key(re.sub(r"[.,]0+\s*$", "", text)) for text in cells]
         flags = np.array([_YES_NO.get(answer, np.nan) for answer in answers])
         bad = np.isnan(flags) & np.array([not is_missing(text) for text in cells])
         table.report_unreadable("mexico_city", bad, ~np.isnan(flags), "1 or 0, yes or no")
     else:
-        places = map(names.key, table.cells["place"])
+        places = map(names.key, table["place"])
         flags = np.array([bool(_MEXICO_CITY.search(name)) if name else np.nan for name in places])
     return flags if np.isnan(flags).any() else flags.astype(int)
 
 
 def _read_other(table: Table, name: str) -> Any:
     """A column that we do not know: numbers if every cell is one, and otherwise text."""
-    cells = table.cells[name]
+    cells = table[name]
     is_code = any(re.match(r"\s*0\d", text) for text in cells) and name not in names.TIME
     if share_of_numbers(cells) == 1 and not is_code:
         return read_numbers(table, name)
-    return read_text(cells)
+    return read_text(table, name)
 
 
 def _only_amounts(table: Table) -> str:
     labels = names.LOSSES["label"].split()
     amounts = [
         name
-        for name, cells in table.cells.items()
-        if names.key(table.headers[name]) not in labels and share_of_numbers(cells[:1000]) > 0.5
+        for name in table.columns
+        if names.key(table.header(name)) not in labels
+        and share_of_numbers(table[name][:1000]) > 0.5
     ]
     if len(amounts) != 1:
         cause = "several columns of numbers" if amounts else "no column of amounts"
@@ -204,8 +206,8 @@ def _only_amounts(table: Table) -> str:
 
 def _read_unreported(table: Table, name: str, total: float | None) -> Floats:
     values = read_numbers(table, name, {**MONEY, "%": 1})
-    header = table.headers[name]
-    percent = any("%" in text for text in table.cells[name])
+    header = table.header(name)
+    percent = any("%" in text for text in table[name])
     if not percent and ("%" in header or set(names.words(header)) & set(names.PERCENT.split())):
         percent = bool((values > 1).any())
         if not percent and total is None and name == "reported":

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from catbond_core.data.cells import Cells, Mask, is_missing
 from catbond_core.data.names import words
 from catbond_core.data.numbers import Floats
-from catbond_core.data.table import Cells, Mask, Table, is_missing
+from catbond_core.data.table import Table
 
 Instants = NDArray[np.datetime64]
 
@@ -83,7 +84,7 @@ def holds_dates(cells: Cells) -> bool:
 
 def read_dates(table: Table, column: str, options: DateOptions) -> tuple[Instants, Floats, Floats]:
     """The day of each cell, the seconds into it, and its offset from UTC in seconds (or NaN)."""
-    codes, texts = pd.factorize(table.cells[column])
+    codes, texts = pd.factorize(table[column])
     halves = np.array([[*_CLOCK_START.split(text.strip(), 1), ""][:2] for text in texts], object)
     day_codes, day_texts = pd.factorize(halves[:, 0])
     parts = np.array([_date(text) for text in day_texts], dtype=float)[day_codes[codes]]
@@ -100,7 +101,7 @@ def read_dates(table: Table, column: str, options: DateOptions) -> tuple[Instant
 
 def read_clock(table: Table, column: str) -> tuple[Floats, Floats]:
     """Seconds since midnight (0 where the cell is empty) and the offset from UTC (or NaN)."""
-    codes, texts = pd.factorize(table.cells[column])
+    codes, texts = pd.factorize(table[column])
     seconds, offset = np.array([_clock(text) for text in texts]).T
     unread = _report(table, column, ~np.isnan(seconds[codes]), "a time of day, such as 18:14:40")
     return np.where(unread, np.nan, np.nan_to_num(seconds)[codes]), offset[codes]
@@ -124,7 +125,7 @@ def add_seconds(days: Instants, seconds: Floats) -> Instants:
 
 def _report(table: Table, column: str, good: Mask, kind: str) -> Mask:
     bad = ~good
-    bad[bad] = [not is_missing(text) for text in table.cells[column][bad]]
+    bad[bad] = [not is_missing(text) for text in table[column][bad]]
     table.report_unreadable(column, bad, good, kind)
     return bad
 

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from catbond_core.data.cells import JOINT, Cells
+from catbond_core.data.messages import warn
 from catbond_core.data.names import words
 from catbond_core.data.numbers import Floats, read_numbers
-from catbond_core.data.table import Cells, Table, warn
+from catbond_core.data.table import Table
 
 DEEPEST = 800  # km; the deepest earthquakes on record are near 700
 
@@ -44,25 +46,26 @@ def read_earthquakes(table: Table) -> dict[str, Any]:
             table.warn_of(columns[name] < 0, f"negative {name}; kept as it is")
     for name in ("place", "type"):
         if name in table:
-            columns[name] = read_text(table.cells[name])
+            columns[name] = read_text(table, name)
     if "type" in table:
-        others = [text for text in pd.unique(table.cells["type"]) if _OTHER_EVENTS.search(text)]
+        others = [text for text in pd.unique(table["type"]) if _OTHER_EVENTS.search(text)]
         table.warn_of(
-            pd.Series(table.cells["type"]).isin(others).to_numpy(),
+            pd.Series(table["type"]).isin(others).to_numpy(),
             f"not earthquakes ({', '.join(others[:5])}); kept, and marked in the column type",
         )
     return columns
 
 
-def read_text(cells: Cells) -> Cells:
+def read_text(table: Table, column: str) -> Cells:
     """Cells as they were typed, less their padding; None where empty."""
-    texts = [unicodedata.normalize("NFC", text.strip()) or None for text in cells.tolist()]
+    joined = unicodedata.normalize("NFC", table.columns[column].joined)
+    texts = [text.strip() or None for text in joined.split(JOINT)]
     return np.fromiter(texts, dtype=object, count=len(texts))
 
 
 def _read_degrees(table: Table, name: str) -> Floats:
     degrees = read_numbers(table, name, _SIGNS[name], small=True)
-    sides = {_SIGNS[name][word] for word in words(table.headers[name]) if word in _SIGNS[name]}
+    sides = {_SIGNS[name][word] for word in words(table.header(name)) if word in _SIGNS[name]}
     if sides == {-1} and not (degrees < 0).any():  # such as "Longitud (°O)" over 99.1
         degrees = -degrees
     limit = 90 if name == "latitude" else 180
@@ -80,7 +83,7 @@ def _read_depth(table: Table) -> Floats:
             'If one of them holds it, pass columns={"its header": "depth"}'
         )
         return np.full(len(table.lines), np.nan)
-    unit = next((_KM_PER[word] for word in words(table.headers["depth"]) if word in _KM_PER), 1)
+    unit = next((_KM_PER[word] for word in words(table.header("depth")) if word in _KM_PER), 1)
     in_cells = {name: km / unit for name, km in _KM_PER.items()}
     depth = read_numbers(table, "depth", in_cells, small=unit >= 1) * unit
     table.warn_of(

@@ -8,14 +8,17 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import accumulate, islice, pairwise
 from pathlib import Path
 from typing import Any
 
+from catbond_core.data.cells import JOINT, NUMBER_CELL
+
 FilePath = str | os.PathLike[str]
-Row = tuple[int, list[str]]  # the line on which a row starts, and its cells
+Batch = tuple[Sequence[int], list[list[str]]]  # the lines on which some rows start, and their cells
 
 MAX_BYTES = 500_000_000
 ACCEPTED = "a CSV, TSV or xlsx file"
@@ -35,15 +38,11 @@ _OTHER_KINDS = {
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-class Number(str):
-    """The text of a workbook's number cell, whose point is certainly a decimal point."""
-
-
 @dataclass(frozen=True)
 class Source:
     """One way to get rows from a file: a workbook's sheet, or a text cut at one separator."""
 
-    rows: Callable[[], Iterator[Row]]
+    batches: Callable[[int], Iterator[Batch]]  # takes the most rows wanted at a time
     sheet: str | None = None
     separator: str | None = None
 
@@ -109,26 +108,42 @@ def _as_utf8(data: bytes) -> bytes:
     return text.replace("\ufeff", "").encode("utf-8")
 
 
-def _text_rows(name: str, text: bytes, separator: str) -> Iterator[Row]:
+def _text_rows(name: str, text: bytes, separator: str, size: int) -> Iterator[Batch]:
     cut = partial(csv.reader, delimiter=separator, skipinitialspace=True)
     reader = cut(io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline=None))
-    lines: list[bytes] = []
+    raw_lines: list[bytes] = []
     line = 1
-    try:
-        for cells in reader:
-            last = reader.line_num
-            if last > line:
-                # A quoted line break, or a stray quote that swallows rows. Only strict
-                # parsing tells them apart, and it would refuse padding after a quote.
-                lines = lines or text.splitlines()
-                record = b"\n".join(lines[line - 1 : last]).decode("utf-8")
-                next(cut([re.sub(r'" +(?!["\s])', '"', record.rstrip(" "))], strict=True))
-            yield line, cells
-            line = last + 1
-    except csv.Error:
-        raise ValueError(
-            f"{name}, line {line}: a quotation mark is never closed, or a cell is far too long"
-        ) from None
+    while True:
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, size))
+        except csv.Error:
+            raise _open_quote(name, line + sum(map(_height, rows))) from None
+        if not rows:
+            return
+        starts: Sequence[int] = range(line, reader.line_num + 1)
+        if len(starts) > len(rows):
+            # Quoted line breaks, or a stray quote that swallows rows. Only strict parsing tells
+            # them apart, and it would refuse padding after a quote.
+            raw_lines = raw_lines or text.splitlines()
+            starts = list(accumulate(map(_height, rows[:-1]), initial=line))
+            for start, end in pairwise([*starts, reader.line_num + 1]):
+                record = b"\n".join(raw_lines[start - 1 : end - 1]).decode("utf-8")
+                try:
+                    if end - start > 1:
+                        next(cut([re.sub(r'" +', '"', record)], strict=True))
+                except csv.Error:
+                    raise _open_quote(name, start) from None
+        yield starts, rows
+        line = reader.line_num + 1
+
+
+def _height(row: list[str]) -> int:
+    return 1 + "".join(row).count("\n")
+
+
+def _open_quote(name: str, line: int) -> ValueError:
+    return ValueError(f"{name}, line {line}: a quotation mark is never closed, or a cell is huge")
 
 
 def _sheets(name: str, data: bytes, sheet: str | None) -> list[Source]:
@@ -157,11 +172,13 @@ def _sheets(name: str, data: bytes, sheet: str | None) -> list[Source]:
     return [Source(partial(_sheet_rows, name, page), sheet=page.title) for page in pages]
 
 
-def _sheet_rows(name: str, page: Any) -> Iterator[Row]:
+def _sheet_rows(name: str, page: Any, size: int) -> Iterator[Batch]:
     page.reset_dimensions()  # some programs declare a smaller sheet than they write
     try:
-        for line, cells in enumerate(page.iter_rows(), start=1):
-            yield line, [_cell_text(cell) for cell in cells]
+        rows, line = page.iter_rows(), 1
+        while batch := [[_cell_text(cell) for cell in row] for row in islice(rows, size)]:
+            yield range(line, line + len(batch)), batch
+            line += len(batch)
     except Exception as error:
         raise ValueError(f"{name} is a damaged workbook: {error}") from None
 
@@ -174,5 +191,5 @@ def _cell_text(cell: Any) -> str:
         return value.isoformat(" ")
     if isinstance(value, int | float) and not isinstance(value, bool):
         percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
-        return Number(f"{100 * value:.15g}%" if percent else repr(value))
-    return str(value)
+        return (f"{100 * value:.15g}%" if percent else repr(value)) + NUMBER_CELL
+    return " ".join(str(value).split(JOINT))

@@ -1,26 +1,17 @@
 """Finding the table in a file: its separator or sheet, and its header under any title."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from catbond_core.data.files import Row, Source
+from catbond_core.data.cells import is_value
+from catbond_core.data.files import Source
 from catbond_core.data.names import match
 
 SEARCHED_LINES = 300  # ISC-GEM's preamble, the longest we know, has about 100
-
-_VALUE = re.compile(
-    r"\s*(?:[A-Z]{3} |[A-Z]{0,3}\$)?[-+−($€£\s]*[.,]?\d"  # starts as a number or a date does
-    r"(?:[^A-Za-z]|[A-Za-z]{1,3}(?![A-Za-z]))*$"  # and holds no long word
-)
-
-
-def is_value(cell: str) -> bool:
-    """Whether a cell looks like a number or a date, and not like a name or a sentence."""
-    return _VALUE.match(cell) is not None
+_RUN = 20  # so many rows of numbers are the table itself
 
 
 @dataclass(frozen=True)
@@ -43,12 +34,15 @@ def find_header(
 
     Numbers with no header above them get the headers "column 1", "column 2" and so on.
     """
-    rows: list[Row] = []
+    rows: list[tuple[int, list[str]]] = []
+    values: list[int] = []  # how many cells of each row are numbers or dates
     with suppress(ValueError):  # a wrong separator trips on quotes; the right one reports it later
-        for line, cells in islice(source.rows(), SEARCHED_LINES):
+        for (line,), (cells,) in islice(source.batches(1), SEARCHED_LINES):
             if any(map(str.strip, cells)):
                 rows.append((line, cells))
-    values = [sum(map(is_value, cells)) for _, cells in rows]
+                values.append(sum(map(is_value, cells)))
+            if len(values) > _RUN and min(values[-_RUN:]) > 1:
+                break
     candidates = []
     in_numbers = False
     for i, (line, cells) in enumerate(rows):
@@ -63,7 +57,7 @@ def find_header(
             line, cells = line - 1, [f"column {n + 1}" for n in range(len(cells))]
             found = match(cells, {}, chosen)
         below = slice(i + headed, i + headed + 2)  # a row of units may come before the numbers
-        widths = Counter(len(row) for _, row in rows[i + headed : i + 20])
+        widths = Counter(len(row) for _, row in rows[i + headed : i + _RUN])
         score = (
             len(found) if len(found) > 1 else 0,  # one known word may be a title
             any(values[below]),

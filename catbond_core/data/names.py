@@ -68,7 +68,7 @@ def words(text: str) -> list[str]:
     ['dano', 'total']
     """
     letters = unicodedata.normalize("NFKD", text.replace("º", " ").casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    return re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters))
 
 
 def key(text: str) -> str:
@@ -110,7 +110,7 @@ def match(
     taken = {i for places in found.values() for i in places}
     ranks: dict[str, dict[tuple[int, int], list[int]]] = {}
     for i, cell in enumerate(header):
-        meaning = _meaning(cell, known) if i not in taken and len(cell) < 200 else None
+        meaning = _meaning(cell, known) if i not in taken and len(cell) < 80 else None
         if meaning and meaning[0] not in chosen:
             ranks.setdefault(meaning[0], {}).setdefault(meaning[1], []).append(i)
     return found | {column: by_rank[min(by_rank)] for column, by_rank in ranks.items()}

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from catbond_core.data.files import Number
-from catbond_core.data.table import Cells, Table, is_missing, warn
+from catbond_core.data.cells import JOINT, NUMBER_CELL, Cells, Mask, is_missing
+from catbond_core.data.messages import warn
+from catbond_core.data.table import Table
 
 Floats = NDArray[np.float64]
 
@@ -38,10 +39,9 @@ def read_numbers(
     A cell may carry one of `units`, and is multiplied by its factor. In a `small` column no
     value reaches 1,000, so 17,125 has a decimal comma unless the column shows otherwise.
     """
-    cells = table.cells[column]
-    if (plain := _read_plain(table, cells, small)) is not None:
+    if (plain := _read_plain(table, column, small)) is not None:
         return plain
-    codes, texts = pd.factorize(cells)
+    codes, texts = pd.factorize(table[column])
     readings = [_readings(text) for text in texts]
     torn = np.array([len(set(values.values())) > 1 for values, _ in readings])[codes]
     mark = table.decimal or (_settle(table, column, torn, small) if torn.any() else ".")
@@ -52,7 +52,7 @@ def read_numbers(
     if len(currencies := sorted({unit for _, unit in readings} & MONEY.keys() - {"$"})) > 1:
         raise ValueError(
             f"{table.name} mixes {' and '.join(currencies).upper()} under "
-            f"{table.headers[column]!r}. Convert them to one currency"
+            f"{table.header(column)!r}. Convert them to one currency"
         )
     good = np.isfinite(numbers)
     bad = np.array([not (ok or is_missing(text)) for ok, text in zip(good, texts, strict=True)])
@@ -67,13 +67,14 @@ def share_of_numbers(cells: Cells) -> float:
     return numbers / max(len(readings), 1)
 
 
-def _read_plain(table: Table, cells: Cells, small: bool) -> Floats | None:
+def _read_plain(table: Table, column: str, small: bool) -> Floats | None:
     """The fast way, for a column of bare numbers whose points are surely decimal points."""
+    text = table.columns[column].joined
     sure = small or table.separator == "," or table.decimal == "."
-    if sure and table.decimal != ",":
+    if sure and table.decimal != "," and text.strip() and not any(c in text for c in ",\n"):
         with suppress(ValueError):
-            numbers = cells.astype(float)
-            if np.isfinite(numbers).all() and "_" not in "".join(cells.tolist()):
+            numbers = np.loadtxt([text.replace(JOINT, ",")], delimiter=",", comments=None, ndmin=1)
+            if np.isfinite(numbers).all():
                 return numbers
     return None
 
@@ -84,8 +85,8 @@ def _readings(text: str) -> tuple[dict[str, float], str]:
     >>> _readings("$1,250"), _readings("(1.250,5)")
     (({'.': 1250.0, ',': 1.25}, '$'), ({',': -1250.5}, ''))
     """
-    if isinstance(text, Number):
-        return dict.fromkeys(_SHAPES, float(text.rstrip("%"))), "%" * text.endswith("%")
+    if number := re.fullmatch(rf"(-?[\d.]+(?:e[-+]\d+)?)(%?){NUMBER_CELL}", text):
+        return dict.fromkeys(_SHAPES, float(number[1])), number[2]
     tidy = text.translate(_TYPOGRAPHY)
     if re.search("[²³¹⁰-⁹]", tidy):  # a footnote mark or a power, which must not become a digit
         return {}, ""
@@ -116,13 +117,13 @@ def _marks_shown(columns: Iterable[Cells]) -> set[str]:
     }
 
 
-def _settle(table: Table, column: str, torn: NDArray[np.bool_], small: bool) -> str:
+def _settle(table: Table, column: str, torn: Mask, small: bool) -> str:
     """The decimal mark of cells like 1,234: from their column, or else from the whole table."""
-    written = "," if "," in table.cells[column][torn][0] else "."
-    marks = _marks_shown([table.cells[column]])
+    written = "," if "," in table[column][torn][0] else "."
+    marks = _marks_shown([table[column]])
     if not marks and (small or (written, table.separator) == (".", ",")):
         return written
-    marks = marks or _marks_shown(table.cells.values())
+    marks = marks or _marks_shown(table[name] for name in table.columns)
     if len(marks) == 1:
         return marks.pop()
     doubt = f"{table.where(torn)}: {table.quote(column, torn)} may have decimals or thousands"

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from catbond_core.data.cells import Mask
 from catbond_core.data.dates import (
     MONTHS,
     DateOptions,
@@ -17,9 +18,10 @@ from catbond_core.data.dates import (
     read_clock,
     read_dates,
 )
+from catbond_core.data.messages import warn
 from catbond_core.data.names import key
 from catbond_core.data.numbers import Floats, read_numbers
-from catbond_core.data.table import Mask, Table, warn
+from catbond_core.data.table import Table
 
 PARTS = ("year", "month", "day")
 
@@ -37,16 +39,16 @@ def time_columns(table: Table, chosen: Collection[str]) -> tuple[str, str | None
     for date in sorted(dates, key=lambda column: column not in chosen):
         if date not in table or (date == "year" and not all(part in table for part in PARTS)):
             continue
-        if date.endswith("time") and not holds_dates(table.cells[date]):
+        if date.endswith("time") and not holds_dates(table[date]):
             continue
-        if date == "date" and "time" in table and holds_dates(table.cells["time"]):
+        if date == "date" and "time" in table and holds_dates(table["time"]):
             continue  # `time` has the date as well
         if date.endswith("time") or _has_clock(table, date):
             return date, None
         clocks = ["utc_time", "time"] if date == "utc_date" else ["time", "utc_time"]
         for clock in [*clocks, "hour"]:
             if clock in table:
-                return (clock, None) if holds_dates(table.cells[clock]) else (date, clock)
+                return (clock, None) if holds_dates(table[clock]) else (date, clock)
         return date, None
     return None
 
@@ -62,7 +64,7 @@ def read_times(
         days, seconds, offset = read_dates(table, date, options)
     if clock is not None:
         in_parts = clock == "hour" or "minute" in table
-        if in_parts and not any(":" in text for text in table.cells[clock][:1000]):
+        if in_parts and not any(":" in text for text in table[clock][:1000]):
             seconds = _read_clock_parts(table, clock)
         else:
             seconds, offset = read_clock(table, clock)
@@ -77,8 +79,8 @@ def to_utc(
     utc = add_seconds(times, -np.nan_to_num(offset))
     zone = None if timezone is None else _zone(timezone)
     if unmarked.any() and not any(column.startswith("utc") for column in used):
-        hints = [table.headers[column] for column in used] + [table.title]
-        from_ssn = key(table.headers.get("place", "")) == "referenciadelocalizacion"
+        hints = [table.header(column) for column in used] + [table.title]
+        from_ssn = "place" in table and key(table.header("place")) == "referenciadelocalizacion"
         local = re.search(r"hora local|local time|tiempo del centro", hints.pop(), re.I)
         if zone is not None:
             utc[unmarked] = _localize(table, times, unmarked, zone)
@@ -95,9 +97,9 @@ def to_utc(
 def read_part(table: Table, part: str) -> Floats:
     """A column of years, months or days. Months may be names."""
     if part == "month":
-        months = [MONTHS.get(key(text), np.nan) for text in table.cells[part]]
+        months = [MONTHS.get(key(text), np.nan) for text in table[part]]
         if np.isfinite(months).any():
-            bad = np.isnan(months) & np.array([bool(key(text)) for text in table.cells[part]])
+            bad = np.isnan(months) & np.array([bool(key(text)) for text in table[part]])
             table.report_unreadable(part, bad, np.isfinite(months), "a month")
             return np.array(months, dtype=float)
     return read_numbers(table, part, {}, small=part != "year")
@@ -105,7 +107,7 @@ def read_part(table: Table, part: str) -> Floats:
 
 def _has_clock(table: Table, column: str) -> bool:
     """Whether a column of dates has times of day, other than a spreadsheet's midnight."""
-    first = table.cells[column][:1000] if column in table else []
+    first = list(table[column][:1000]) if column in table else []
     return any(
         re.search(r"\d:\d", text) and not re.search(r"\b(00?|12):00", text) for text in first
     )
