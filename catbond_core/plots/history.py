@@ -82,7 +82,7 @@ def by_state(ax: Axes, damage: pd.DataFrame) -> None:
 
 
 def _years(times: pd.Series) -> pd.Series:
-    return times.dt.year + times.dt.dayofyear / 366
+    return times.dt.year + times.dt.day_of_year / 366
 
 
 def _count(shown: int, catalog: pd.DataFrame) -> str:

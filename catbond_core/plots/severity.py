@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon, Rectangle
 
 from catbond_core.models.checks import choice, has_columns
 from catbond_core.models.payment_region import damage_grid
@@ -29,10 +29,11 @@ def damage_reports(
 
 def prediction_band(ax: Axes, x: Any, prediction: pd.DataFrame) -> None:
     """The `median`, `mean` and 95% interval (`low`, `high`) of `prediction` along `x`."""
-    low, high = prediction["low"].to_numpy(), prediction["high"].to_numpy()
+    x, low, high = np.asarray(x), prediction["low"].to_numpy(), prediction["high"].to_numpy()
     ax.plot(x, prediction["median"].to_numpy(), color=BLUE, label="median")
     ax.plot(x, prediction["mean"].to_numpy(), color=RED, ls="--", label="mean")
-    ax.fill_between(x, low, high, color=BLUE, alpha=0.15, lw=0, label="95% interval")
+    outline = np.column_stack([np.r_[x, x[::-1]], np.r_[low, high[::-1]]])  # quicker than a fill
+    ax.add_artist(Polygon(outline, color=BLUE, alpha=0.15, lw=0, label="95% interval"))
 
 
 def damage_curves(ax: Axes, fit: SeverityFit, *, factor: str = "duan", **fixed: Any) -> None:

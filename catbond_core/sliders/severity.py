@@ -18,8 +18,6 @@ from catbond_core.plots.severity import damage_reports, prediction_band
 from catbond_core.plots.style import BLUE, GREY, INK, RED, legend, literal
 from catbond_core.sliders.explorer import Explorer, slider
 
-_POINTS = 30  # on each curve
-
 
 def damage_explorer(
     fit: SeverityFit | None = None, *, unit: str | None = None, **fixed: Any
@@ -29,54 +27,50 @@ def damage_explorer(
     `unit` names the money, 1990 USD by default. `fixed` gives the formula's other columns.
     """
     model = fit or fit_severity("log(damage) ~ magnitude + log(depth)", load_damage())
-    rows = model.rows
-    has_columns("fit's data", rows, ["magnitude", "depth", "damage"])
+    rows = model.rows.assign(damage=model.design.money(model.design.y))
+    has_columns("fit's data", rows, ["magnitude", "depth"])
     least, most = rows[["magnitude", "depth"]].min(), rows[["magnitude", "depth"]].max()
-    magnitudes = np.linspace(
-        min(6, np.floor(least["magnitude"])), max(8.5, np.ceil(most["magnitude"] * 2) / 2), _POINTS
-    )
-    depths = np.geomspace(5, max(100, np.ceil(most["depth"])), _POINTS)
+    tenths = np.fmin(60, np.floor(least["magnitude"] * 10)), np.fmax(85, most["magnitude"] * 10)
+    magnitudes = np.arange(tenths[0], tenths[1] + 1) / 10
+    depths = np.arange(5, np.fmax(100, most["depth"]) + 1)
 
-    def predicted(magnitude: Any, depth: Any) -> pd.DataFrame:
-        quakes = pd.DataFrame({"magnitude": magnitude, "depth": depth, **fixed})
-        with extrapolating():
-            return model.interval(quakes).assign(mean=model.predict(quakes))
-
-    # A frame that holds every setting of the sliders never has to be repainted.
-    reach = predicted(*map(np.ravel, np.meshgrid(magnitudes, depths)))
-    bottom = min(reach["low"].min(), rows["damage"].min())
-    top = max(reach["high"].max(), rows["damage"].max())
+    # Every setting of the sliders is predicted now, so that a move only draws.
+    grid = pd.MultiIndex.from_product([magnitudes, depths], names=["magnitude", "depth"])
+    quakes = grid.to_frame(index=False).assign(**fixed)
+    with extrapolating():
+        predicted = model.interval(quakes).assign(mean=model.predict(quakes))
+    bottom = min(predicted["low"].min(), rows["damage"].min())
+    top = max(predicted["high"].max(), rows["damage"].max())
 
     def backdrop(left: Axes, right: Axes) -> None:
         for ax, name, along in [(left, "magnitude", magnitudes), (right, "depth", depths)]:
             damage_reports(ax, rows, name, unit=unit)
-            ax.axvspan(along[0], max(least[name], along[0]), color=GREY, alpha=0.12, lw=0)
-            ax.axvspan(most[name], along[-1], color=GREY, alpha=0.12, lw=0)
-            ax.set(xlim=along[[0, -1]], yscale="log" if bottom > 0 else "linear")
-            ax.set_ylim(bottom, top)
-        right.set_ylabel("")
+            margin = np.ptp(along) / 30
+            start, end = min(along[0], least[name]) - margin, along[-1] + margin
+            ax.axvspan(start, least[name], color=GREY, alpha=0.12, lw=0)
+            ax.axvspan(most[name], end, color=GREY, alpha=0.12, lw=0)
+            ax.set(xlim=(start, end), yscale="log" if bottom > 0 else "linear")
+        right.set(ylabel="", ylim=(bottom / 3, top * 3) if bottom > 0 else (bottom, top))
 
     def draw(left: Axes, right: Axes, magnitude: float, depth: int) -> str:
-        both = predicted(
-            np.r_[magnitudes, np.full(_POINTS + 1, magnitude)],
-            np.r_[np.full(_POINTS, depth), depths, depth],
-        )
-        prediction_band(left, magnitudes, both[:_POINTS])
-        prediction_band(right, depths, both[_POINTS:-1])
-        median, low, high, mean = both.iloc[-1]
-        for ax, x in [(left, magnitude), (right, depth)]:
+        i, j = np.abs(magnitudes - magnitude).argmin(), np.abs(depths - depth).argmin()
+        by_depth = predicted[i * len(depths) : (i + 1) * len(depths)]
+        prediction_band(left, magnitudes, predicted[j :: len(depths)])
+        prediction_band(right, depths, by_depth)
+        median, low, high, mean = by_depth.iloc[j]
+        chosen = {"magnitude": magnitudes[i], "depth": depths[j]}
+        for ax, x in zip([left, right], chosen.values(), strict=True):
             ax.plot([x, x, x], [low, median, high], "_-", color=INK, ms=12, mew=2, lw=1.5)
         legend(right, loc="upper right", ncols=2, columnspacing=1, borderaxespad=0)
         left.set_title(f"Median {_in_words(median)}, mean {_in_words(mean)}")
-        right.set_title(f"95%: {_in_words(low)} to {_in_words(high)}")
-        chosen = pd.Series({"magnitude": magnitude, "depth": depth})
-        outside = " and ".join(chosen.index[(chosen < least) | (chosen > most)])
-        caption = f"Magnitude {magnitude:.1f} at {depth} km, from {len(rows)} rows."
+        right.set_title(f"Low {_in_words(low)}, high {_in_words(high)}")
+        outside = " and ".join(k for k, x in chosen.items() if not least[k] <= x <= most[k])
+        caption = f"Magnitude {magnitudes[i]:.1f} at {depth} km, from {len(rows)} rows."
         return caption + (f" Beware: outside the fitted range of {outside}." if outside else "")
 
     controls = {
         "magnitude": slider("Magnitude", 7.8, magnitudes[0], magnitudes[-1], 0.1),
-        "depth": slider("Depth (km)", 20, 5, round(depths[-1]), 1),
+        "depth": slider("Depth (km)", 20, 5, int(depths[-1]), 1),
     }
     return Explorer(draw, controls, backdrop=backdrop, ncols=2, sharey=True)
 
@@ -125,7 +119,7 @@ def deletion_explorer(fit: SeverityFit | None = None, *, by: str | None = "date"
             f"{honest[rounds]:.3g} on all earthquakes, and {flattering[rounds]:.3g} on those kept."
         )
 
-    controls = {"rounds": slider("Rounds of deletion", 0, 0, len(fits) - 1, 1)}
+    controls = {"rounds": slider("Rounds of deletion", len(fits) - 1, 0, len(fits) - 1, 1)}
     return Explorer(draw, controls, backdrop=backdrop, ncols=3)
 
 
