@@ -1,0 +1,172 @@
+"""Explorers of the loss index: the bands, the bond on one flood, and a whole season."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import stats
+
+from catbond_core.data.tables import load_floods
+from catbond_core.models.checks import Array, choice, number
+from catbond_core.models.index_bond import IndexBond
+from catbond_core.models.loss_index import Catastrophe, CatastropheClass, LossIndex
+from catbond_core.models.reporting import ReportingFit, fit_reporting
+from catbond_core.models.reporting_process import ReportingProcess, StepRate
+from catbond_core.plots import loss_index as plots
+from catbond_core.plots.style import GREY, literal
+from catbond_core.sliders.canvas import hold
+from catbond_core.sliders.explorer import Explorer, slider
+
+_ALPHA, _SIGMA = r"Reporting rate $\alpha$", r"Volatility $\sigma$"
+_PATHS = 4000  # few enough to follow a slider
+_SEASON = LossIndex(
+    {
+        "small": CatastropheClass(rate=6 / 26, size=stats.expon(scale=2)),
+        "medium": CatastropheClass(1.5 / 26, stats.uniform(10, 20), alpha=0.3, sigma=0.2),
+        "large": CatastropheClass(0.3 / 26, stats.uniform(40, 60), alpha=0.2, sigma=0.2),
+    },
+    risk_period=26,
+    maturity=32,
+)
+_STORY = ((3, "small", 2), (7, "medium", 16), (12, "small", 3), (20, "large", 55), (24, "small", 2))
+
+
+def band_explorer(fit: ReportingFit | None = None) -> Explorer:
+    """Move α and σ, and see the band around the series of `fit` (by default, the Alcira flood)."""
+    if fit is None:
+        fit = fit_reporting(load_floods().query("flood == 'Alcira'")["unreported"])
+    if isinstance(fit.alpha, StepRate):
+        raise ValueError(f"fit must have a constant alpha; got breaks at {fit.alpha.breaks}")
+    times, percent, unit = fit.times, 100 * fit.unreported / fit.unreported[0], fit.unit
+    grid = np.union1d(times[0] + np.ptp(times) * np.linspace(0, 0.99, 60) ** 2, times)
+    seen = np.searchsorted(grid, times[1:])
+    span = (times[0] - 0.03 * np.ptp(times), times[-1] + 0.03 * np.ptp(times))
+    fitted = f"The fit is α = {fit.alpha:.3g} and σ = {fit.sigma:.3g}."
+
+    def draw(left: Axes, right: Axes, alpha: float, sigma: float) -> str:
+        table = ReportingProcess(alpha, sigma).band(grid, elapsed=times[0])
+        for ax in (left, right):
+            plots.band(ax, table, (times, percent), log=ax is right, unit=unit)
+        left.set(xlim=span, ylim=(-4, 130))
+        right.set(xlim=span, ylim=(percent.min() / 30, 300))
+        low, high = table["low"].to_numpy()[seen], table["high"].to_numpy()[seen]
+        inside = np.count_nonzero((low <= percent[1:]) & (percent[1:] <= high))
+        left.set_title(f"Half-life {np.log(2) / alpha:.1f} {literal(unit)}s")
+        right.set_title(f"{inside} of {seen.size} inside the band")
+        fall = stats.norm.cdf(-alpha / sigma - sigma / 2) if sigma else 0
+        return f"{fitted}\nChance that reported losses fall in any one {unit}: {fall:.1%}."
+
+    controls = {"alpha": _around(_ALPHA, fit.alpha, 1), "sigma": _around(_SIGMA, fit.sigma, 0)}
+    return Explorer(draw, controls, ncols=2)
+
+
+def _around(label: str, value: float, fewest_steps: int) -> Any:
+    """A slider in round steps, from near 0 to three times `value`."""
+    step = 10.0 ** np.floor(np.log10(value / 10)) / 2 if value > 0 else 0.01
+    steps = max(round(value / step), fewest_steps)
+    low, start, high = (float(n * step) for n in (fewest_steps, steps, 3 * max(steps, 20)))
+    return slider(label, round(start, 12), low, round(high, 12), float(step))
+
+
+def index_bond_explorer(
+    *, face: float = 30, total: float = 100, reported: float = 40, riskfree: float = 0.001
+) -> Explorer:
+    """The exact price of a bond on one catastrophe beside the Black–Scholes one. Time in weeks."""
+    total = number("total", total, above=0)
+    top = 1.2 * total
+
+    def draw(left: Axes, right: Axes, attachment: float, **moving: float) -> str:
+        bond = IndexBond(face, attachment)
+        flood: dict[str, Any] = {
+            "total": total,
+            "reported": reported,
+            "riskfree": riskfree,
+            **moving,
+        }
+        exact, slides = bond.price(**flood), bond.price(**flood, method="black-scholes")
+        plots.exceedance(left, bond, top + face, **flood)
+        plots.price_by_attachment(right, bond, top, **flood)
+        hold(right, (-0.02 * top, 1.02 * top), (-0.04 * face, 1.05 * face))
+        safe = face * np.exp(-riskfree * moving["time_left"])
+        left.set_title(f"Expected loss {face * max(1 - exact / safe, 0):.2f}")
+        right.set_title(f"Exact {exact:.2f}, Black–Scholes {slides:.2f}")
+        return (
+            f"Face {face:g}; {reported:g} of a total of {total:g} reported so far. "
+            f"A risk-free bond would cost {safe:.2f}."
+        )
+
+    controls = {
+        "alpha": slider(_ALPHA, 0.3, 0, 0.8, 0.01),
+        "sigma": slider(_SIGMA, 0.2, 0, 0.6, 0.01),
+        "attachment": slider(r"Attachment $C$", 0.6 * total, 0, top, total / 100),
+        "time_left": slider(r"Weeks left $\tau$", 4, 0, 16, 0.5),
+    }
+    return Explorer(draw, controls, ncols=2)
+
+
+def season_explorer(
+    index: LossIndex = _SEASON,
+    story: Sequence[tuple[float, str, float]] = _STORY,
+    *,
+    face: float = 30,
+    attachment: float = 60,
+    riskfree: float = 0.001,
+) -> Explorer:
+    """Walk through a season week by week, and price the bond on what is known by then.
+
+    `story` gives the week, class and total of each catastrophe. Up to the present, each is
+    reported at its mean pace.
+    """
+    last = int(index.maturity)
+    top = 2.0 * (attachment + face)
+
+    def known_at(now: float) -> list[Catastrophe]:
+        return [
+            Catastrophe(kind, total, total * _share_reported(index, kind, now - week))
+            for week, kind, total in story
+            if week <= now
+        ]
+
+    weeks = np.linspace(0, last, 8 * last + 1)
+    so_far = np.array([sum(event.reported for event in known_at(week)) for week in weeks])
+
+    @cache
+    def outlook(now: int) -> tuple[pd.DataFrame, Array]:
+        times = np.unique(np.linspace(now, index.maturity, 9))
+        paths = index.simulate(times, now=now, known=known_at(now), paths=_PATHS, rng=1)
+        low, high = np.quantile(paths, [0.025, 0.975], axis=0)
+        table = pd.DataFrame({"mean": paths.mean(axis=0), "low": low, "high": high}, times)
+        return table, np.sort(paths[:, -1])
+
+    def backdrop(left: Axes, _right: Axes) -> None:
+        left.axvline(index.risk_period, ymax=0.76, color=GREY, ls=":", label="Risk period ends")
+
+    def draw(left: Axes, right: Axes, now: int, attachment: float) -> str:
+        bond, known = IndexBond(face, attachment), known_at(now)
+        table, final = outlook(now)
+        price = index.price(bond, riskfree=riskfree, now=now, known=known, paths=_PATHS, rng=1)
+        past = weeks[weeks <= now], so_far[weeks <= now] / index.divisor
+        plots.season(left, past, table, bond)
+        plots.simulated_exceedance(right, bond, top, final)
+        left.set(xlim=(-0.01 * last, 1.02 * index.maturity), ylim=(-0.02 * top, 1.3 * top))
+        left.set_title(f"Expected index {index.mean(now=now, known=known):.1f}")
+        right.set_title(f"Price {price.value:.2f} ± {price.std_error:.2f}")
+        more = "More may come" if now < index.risk_period else "No more can count"
+        return (
+            f"Catastrophes so far: {len(known)}. {more}: the risk period ends in week "
+            f"{index.risk_period:g}.\nFace {face:g}; ± is the standard error of {_PATHS:,} paths."
+        )
+
+    controls = {
+        "now": slider(r"Week now $t$", 0, 0, last, 1),
+        "attachment": slider(r"Attachment $C$", attachment, 0, top - 2 * face, top / 180),
+    }
+    return Explorer(draw, controls, backdrop=backdrop, ncols=2)
+
+
+def _share_reported(index: LossIndex, kind: str, age: float) -> float:
+    alpha = index.classes[choice("kind", kind, index.classes)].alpha
+    return 1.0 if alpha == np.inf else float(-np.expm1(-alpha * age))

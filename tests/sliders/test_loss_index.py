@@ -1,0 +1,59 @@
+from pathlib import Path
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import nbformat
+import numpy as np
+import pytest
+from scipy import stats
+
+import catbond_core as cb
+from catbond_core.sliders.loss_index import band_explorer, index_bond_explorer, season_explorer
+
+NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "05_loss_index.ipynb"
+
+
+def titles(explorer):
+    return [ax.get_title() for ax in explorer.canvas.axes]
+
+
+def test_band_explorer_counts_the_weeks_inside():
+    explorer = band_explorer()
+    assert titles(explorer) == ["Half-life 2.3 weeks", "18 of 18 inside the band"]
+    assert titles(explorer.set(sigma=0))[1] == "0 of 18 inside the band"
+
+
+def test_band_explorer_takes_money_by_day_from_a_late_start():
+    fit = cb.fit_reporting([8e6, 6e6, 3e6, 2.5e6, 1e6], [10, 30, 70, 90, 200], unit="day")
+    explorer = band_explorer(fit)
+    assert explorer.values == pytest.approx({"alpha": fit.alpha, "sigma": fit.sigma}, rel=0.03)
+    assert "days" in explorer.canvas.axes[0].get_xlabel()
+    assert explorer.canvas.axes[0].get_ylabel() == "Unreported (% of day 10)"
+
+
+def test_bond_explorer_draws_the_lognormal_chance_and_states_both_prices():
+    explorer = index_bond_explorer()
+    assert titles(explorer)[1] == "Exact 8.11, Black–Scholes 14.40"
+    levels, chance = explorer.canvas.axes[0].lines[0].get_data()
+    pile = stats.lognorm(0.4, scale=60 * np.exp(-0.32 * 4))
+    assert chance == pytest.approx(pile.cdf(100 - levels), abs=1e-5)
+
+
+def test_season_explorer_ends_at_the_payoff_of_its_story():
+    explorer = season_explorer(story=[(3, "small", 5), (22, "large", 80)]).set(now=32)
+    index = 5 + 80 * (1 - np.exp(-0.2 * 10))
+    assert titles(explorer) == [f"Expected index {index:.1f}", f"Price {90 - index:.2f} ± 0.00"]
+
+
+def test_the_notebooks_own_data_cell_fits_a_file(tmp_path):
+    path = tmp_path / "flood.csv"
+    path.write_text("week,reported (%)\n0,0\n1,20\n3,60\n4,72\n8,93\n", encoding="utf-8")
+    code = [cell for cell in nbformat.read(NOTEBOOK, 4).cells if cell.cell_type == "code"]
+    (own,) = [cell for cell in code if "own-data" in cell.metadata.get("tags", [])]
+    names = {}
+    with mpl.rc_context():
+        exec(code[0].source, names)
+        exec(own.source.replace("path = None", f"path = {str(path)!r}", 1), names)
+    plt.close("all")
+    expected = cb.fit_reporting([100, 80, 40, 28, 7], [0, 1, 3, 4, 8])
+    assert names["own"].alpha == pytest.approx(expected.alpha)
