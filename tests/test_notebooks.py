@@ -6,6 +6,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from nbconvert import HTMLExporter
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 
@@ -26,6 +27,12 @@ def test_stored_outputs_have_pictures_and_no_widgets_or_warnings(notebook):
     assert not any("widget" in kind for kind in kinds)
     assert "widgets" not in notebook.metadata
     assert not any(output.get("name") == "stderr" for output in outputs)
+
+
+def test_html_export_shows_every_picture(notebook):
+    page, _ = HTMLExporter().from_notebook_node(notebook)
+    assert page.count('src="data:image/png') == nbformat.writes(notebook).count('"image/png"')
+    assert "widget-view+json" not in page
 
 
 def test_has_an_explorer_and_folded_solutions(notebook):

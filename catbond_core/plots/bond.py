@@ -1,6 +1,7 @@
 """Pictures of the bond: its payments, its price, and the issuer's funds."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,29 @@ from matplotlib.axes import Axes
 
 from catbond_core.models import issuer
 from catbond_core.models.bond import Bond
-from catbond_core.plots.style import BLUE, GREEN, GREY, INK, RED, legend
+from catbond_core.models.rates import select_events
+from catbond_core.models.regions import REGIONS
+from catbond_core.plots.style import BLUE, GREEN, GREY, INK, RED, legend, series
 
 _RATE = "Rate of events λ (a year)"
 _TIME = "Time of the event T (years)"
+_HEADS = {
+    "b_half": "B_1/2",
+    "b_ne": "B_NE",
+    "i_ne_pct": "i*_NE (%)",
+    "alpha_p0": "αP₀",
+    "omega_p0": "ωP₀",
+    "cost_a": "A",
+}
 
 
-def trigger_history(ax: Axes, events: pd.DataFrame, threshold: float) -> None:
-    """The magnitude of each event by year, with those that reach `threshold` picked out."""
+def trigger_history(
+    ax: Axes, catalog: pd.DataFrame, threshold: float, start: int, end: int
+) -> None:
+    """The six regions' large earthquakes by year, with those that reach `threshold` picked out."""
+    events = select_events(
+        catalog, min_magnitude=threshold - 1, start=start, end=end, regions=REGIONS
+    )
     year = events["time"].dt.year + events["time"].dt.day_of_year / 366
     hit = events["magnitude"] >= threshold
     ax.plot(year[~hit], events["magnitude"][~hit], "o", color=GREY, ms=4, label="Below the trigger")
@@ -56,11 +72,22 @@ def yield_by_rate(
     """The fair yield of a bond sold at `price` against the rate of events."""
     rates, fair = np.linspace(0, top, 61), 100 * bond.fair_yield(price, hazard, riskfree)
     _curve(ax, rates, 100 * bond.fair_yield(price, rates, riskfree), hazard, fair)
-    safe = math.expm1(riskfree)
-    ax.axhline(100 * safe, color=INK, ls="--", lw=1, label=f"Risk-free, {100 * safe:.3g}%")
-    ax.set(xlabel=_RATE, ylabel="Fair yield (% a year)")
-    ax.set_title(f"Sold at {price:.2f}: yield {fair:.2f}%")
+    _riskfree_line(ax, riskfree)
+    ax.set(xlabel=_RATE, title=f"Sold at {price:.2f}: yield {fair:.2f}%")
     legend(ax, loc="upper left")
+
+
+def yield_by_elapsed(
+    ax: Axes, bond: Bond, price: float, waits: Mapping[str, Any], riskfree: float, years: float
+) -> None:
+    """The fair yield against the years since the last event, for each named waiting time."""
+    elapsed = years * np.linspace(0, 1, 41) ** 2  # closer together where a hazard may be steep
+    for index, (name, wait) in enumerate(waits.items()):
+        fair = 100 * bond.fair_yield(price, wait, riskfree, elapsed)
+        ax.plot(elapsed, fair, label=name, **series(index))
+    _riskfree_line(ax, riskfree)
+    ax.set(xlabel="Years since the last event", xlim=(0, years))
+    legend(ax, loc="upper center", ncols=2)
 
 
 def payment_by_time(ax: Axes, bond: Bond) -> None:
@@ -91,6 +118,25 @@ def design_region(ax: Axes, bond: Bond, price: float, riskfree: float) -> None:
     ax.set(xlabel="α: first day's funds / price", ylabel="ω: last day's funds / price")
     ax.set_title(f"α = {alpha:.3f}, ω = {omega:.3f}")
     legend(ax, loc="upper left")
+
+
+def beside_printed(computed: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """The table of nineteen bonds, with the `printed` text in brackets where it differs."""
+
+    def shown(ours: float, theirs: str) -> str:
+        text = f"{ours:z.{len(theirs.partition('.')[2]) or 2}f}"
+        return text if theirs in (text, "") else f"{text} [{theirs}]"
+
+    columns = {
+        head: list(map(shown, computed[name], printed[name])) for name, head in _HEADS.items()
+    }
+    return pd.DataFrame(columns, index=list(computed.index))
+
+
+def _riskfree_line(ax: Axes, riskfree: float) -> None:
+    safe = 100 * math.expm1(riskfree)
+    ax.axhline(safe, color=INK, ls=":", lw=1.2, label=f"Risk-free, {safe:.3g}%")
+    ax.set_ylabel("Fair yield (% a year)")
 
 
 def _curve(ax: Axes, x: Any, y: Any, at: float, value: float) -> None:

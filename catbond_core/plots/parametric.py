@@ -80,6 +80,7 @@ def spreads(ax: Axes, sheets: Mapping[str, pd.DataFrame]) -> None:
         ax.plot(x, estimate, MARKERS[index], color=COLORS[index], ms=8, label=name)
     if ax.get_legend() is None:
         ax.set_xticks([0, 1], ["Fair", "Loaded"])
+        ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
     ax.set(xlim=(-0.5, 1.5), ylabel="Spread (% a year)", title="Spreads and their ranges")
     legend(ax, loc="upper left")
 

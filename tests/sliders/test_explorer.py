@@ -1,0 +1,80 @@
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+from catbond_core import Bond
+from catbond_core.sliders.canvas import hold
+from catbond_core.sliders.explorer import Explorer, slider
+
+
+def line(ax, height):
+    Bond(retained=height)  # refuses a height above 1
+    ax.plot([0, 1], [0, height])
+    hold(ax, (0, 1), (0, 0.5))
+
+
+def explore(draw):
+    return Explorer(draw, {"height": slider("height", 0.25, 0, 2, 0.25)})
+
+
+def pixels(explorer):
+    return np.asarray(Image.open(io.BytesIO(explorer.image.value)))
+
+
+def test_an_error_shows_under_the_sliders_and_clears():
+    explorer = explore(line)
+    explorer.controls["height"].value = 2  # as the browser does: nothing may raise
+    assert explorer.widget.children[1] is explorer.message
+    assert "retained must be" in explorer.message.value
+    assert explorer.image.layout.visibility == "hidden"
+    explorer.controls["height"].value = 0.5
+    assert (explorer.message.value, explorer.image.layout.visibility) == ("", "visible")
+
+
+def test_an_error_planted_in_a_callback_reaches_the_tests():
+    with pytest.raises(ValueError, match=r"^retained "):
+        explore(line).set(height=2)
+    with pytest.raises(ZeroDivisionError):
+        explore(lambda ax, height: 1 / 0)
+
+
+def test_a_value_off_the_slider_or_an_unknown_control_is_refused():
+    with pytest.raises(ValueError, match=r"^height .* at most 2; got 3"):
+        explore(line).set(height=3)
+    with pytest.raises(ValueError, match="no control 'width'; there are height"):
+        explore(line).set(width=1)
+
+
+def test_the_frame_stays_until_the_data_leave_it():
+    explorer = explore(line)
+    ax = explorer.canvas.axes[0]
+    assert explorer.set(height=0.5) and ax.get_ylim() == (0, 0.5)
+    assert explorer.set(height=1) and ax.get_ylim()[1] >= 1
+    assert explorer.set(height=0.25) and ax.get_ylim() == (0, 0.5)
+
+
+def test_a_repaint_equals_a_full_drawing():
+    explorer = explore(line).set(height=1).set(height=0.5)
+    fast = pixels(explorer)
+    explorer.canvas.figure.canvas.draw()
+    full = np.asarray(explorer.canvas.figure.canvas.buffer_rgba())[..., :3]
+    assert (fast != full).any(axis=2).mean() < 1e-4  # where the line meets the axes
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+def test_captions_and_warnings_stay_text(as_table):
+    def draw(ax, height):
+        warnings.warn("<i>thin</i> data", stacklevel=1)
+        return pd.DataFrame({"place": ["$5 <b>"]}) if as_table else "$5 <b>"
+
+    shown = explore(draw).readout.value
+    assert "$5 &lt;b&gt;" in shown and "&lt;i&gt;thin" in shown
+
+
+def test_one_bundle_has_the_widget_and_a_picture():
+    kinds = explore(line)._repr_mimebundle_()
+    assert {"image/png", "application/vnd.jupyter.widget-view+json"} <= set(kinds)

@@ -1,0 +1,78 @@
+"""Key press to new picture in JupyterLab, for each explorer and for `interact` on the same picture.
+
+python -m tools.bench_sliders [PART_OF_A_NAME]
+"""
+
+import importlib
+import pkgutil
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from catbond_core import sliders
+from tools.browser import Lab, serve
+
+PRESSES = 20
+# The usual way: a new figure at each move, from the same drawing code and the same controls.
+INTERACT = """
+import matplotlib.pyplot as plt
+from ipywidgets import interact
+from catbond_core.plots.style import STYLE
+
+plt.rcParams.update(STYLE)
+twin = make()
+for control in twin.controls.values():
+    control.unobserve(twin._refresh, names="value")
+
+@interact(**twin.controls)
+def _(**values):
+    figure = plt.figure(figsize=twin.canvas.size, layout="constrained")
+    twin.draw(*twin.canvas.furnish(figure), **values)
+    plt.show()
+"""
+
+
+def explorers() -> list[tuple[str, str]]:
+    """The module and name of every explorer."""
+    modules = [f"{sliders.__name__}.{m.name}" for m in pkgutil.iter_modules(sliders.__path__)]
+    return [
+        (module, name)
+        for module in modules
+        for name in vars(importlib.import_module(module))
+        if name.endswith("_explorer")
+    ]
+
+
+def measure(lab: Lab, path: Path, module: str, name: str) -> str:
+    """One row of the table. The two take turns, so that the machine's load falls on both."""
+    sources = [f"from {module} import {name} as make\nmake()", INTERACT]
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), path)
+    lab.open(path)
+    lab.run_all()
+    lab.page.wait_for_timeout(1500)
+    rows = [area.locator(".noUi-handle").all() for area in lab.outputs()]
+    times: list[list[float]] = [[], []]
+    for press in range(PRESSES):
+        for handles, taken in zip(rows, times, strict=True):
+            taken.append(lab.nudge(handles[press // 2 % len(handles)], back=press % 2 == 1))
+            lab.page.wait_for_timeout(100)
+    ours, theirs = map(statistics.median, times)
+    late, delay = lab.drag(rows[0][0])
+    lab.close()
+    return (
+        f"| `{name}` | {ours:.0f} | {theirs:.0f} | {ours / theirs:.2f} | {late}, {delay:.0f} ms |"
+    )
+
+
+if __name__ == "__main__":
+    print("| Explorer | Ours (ms) | `interact` (ms) | Ratio | Pictures after a drag |")
+    print("|---|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder, serve(Path(folder)) as lab:
+        for module, name in explorers():
+            if "".join(sys.argv[1:]) in name:
+                print(measure(lab, Path(folder, f"{name}.ipynb"), module, name), flush=True)
