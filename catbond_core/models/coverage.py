@@ -37,6 +37,14 @@ def column(catalog: pd.DataFrame, name: str) -> Array:
         raise ValueError(f"catalog's {name} must hold numbers; {error}") from None
 
 
+def event_days(events: pd.DataFrame) -> Array:
+    """The times of the `events` that have one, in days since 1970; a warning counts the rest."""
+    days = column(events, "time")
+    if unknown := int(np.isnan(days).sum()):
+        warn(f"Left out {unknown} of {len(days)} rows with no time.")
+    return days[~np.isnan(days)]
+
+
 def new_year(year: int) -> float:
     """1 January of `year`, in days since 1970."""
     return float(np.datetime64(year - 1970, "Y").astype("datetime64[D]").astype(int))

@@ -37,12 +37,12 @@ def basemap(ax: Axes, extent: Extent = PACIFIC_COAST) -> None:
 
 def epicentres(ax: Axes, catalog: pd.DataFrame, *, color: Any = BLUE, **style: Any) -> None:
     """A dot for each earthquake, its area growing with magnitude. `style` goes to `scatter`."""
-    style = {"alpha": 0.6, "edgecolors": "white", "linewidths": 0.5, "zorder": 3} | style
+    look: dict[str, Any] = {"alpha": 0.6, "edgecolors": "white", "linewidths": 0.5, "zorder": 3}
     longitude, latitude, magnitude = (
         catalog[name].to_numpy(dtype=float, na_value=np.nan)
         for name in ("longitude", "latitude", "magnitude")
     )
-    ax.scatter(longitude, latitude, s=_area(magnitude), color=color, **style)
+    ax.scatter(longitude, latitude, s=_area(magnitude), color=color, **look | style)
 
 
 def magnitude_key(ax: Axes, *, color: Any = BLUE, loc: Any = "upper right") -> None:
