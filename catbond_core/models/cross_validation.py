@@ -14,9 +14,9 @@ import pandas as pd
 from tqdm import tqdm
 
 from catbond_core.models.checks import has_columns, number, whole
-from catbond_core.models.formula import least_squares
+from catbond_core.models.least_squares import least_squares
 from catbond_core.models.outliers import survivors
-from catbond_core.models.severity import SeverityFit
+from catbond_core.models.severity import SeverityFit, require_fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +63,7 @@ def cross_validate(
     >>> cross_validate(fit_severity("log(damage) ~ magnitude + log(depth)", load_damage()))
     21 earthquakes (24 rows) left out in turn: RMSE 3.46, R² 0.03
     """
+    require_fit(fit)
     rounds, threshold = whole("rounds", rounds, at_least=0), number("threshold", threshold, above=0)
     x, y, groups = fit.design.x, fit.design.y, _groups(fit.rows, by)
     predicted = np.full(len(y), np.nan)

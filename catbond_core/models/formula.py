@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import patsy
 import patsy.builtins
+from patsy.parse_formula import parse_formula
 
 from catbond_core.models.checks import Array, has_columns
 
@@ -103,7 +104,7 @@ class Design:
     def faults_of(self, name: str, rows: pd.DataFrame) -> Any:
         """Why each of `rows` can have no prediction, or "" if it can; errors call them `name`."""
         has_columns(name, rows, self.predictor_columns)
-        _refuse_numbers_as_text(name, rows, self.predictors)
+        _refuse_false_categories(name, rows, self.predictors)
         with _explained(f"{name} does not suit the formula"):
             return self.predictors.faults(rows)
 
@@ -133,7 +134,7 @@ def build_design(formula: str, table: pd.DataFrame) -> Design:
     both = Side(response.terms + predictors.terms)
     columns = both.columns(table)
     has_columns("data", table, columns)
-    _refuse_numbers_as_text("data", table, both)
+    _refuse_false_categories("data", table, both)
     with _explained(f"formula {formula!r} cannot be evaluated on data"):
         faults = both.faults(table)
         if np.count_nonzero(faults) == len(table):
@@ -148,26 +149,6 @@ def build_design(formula: str, table: pd.DataFrame) -> Design:
             raise ValueError("a term is infinite or undefined on some rows")
     names = response.columns(table), predictors.columns(table)
     return Design(faults, np.ravel(y), np.asarray(x), scale, *names, predictors, x.design_info)
-
-
-def collinear(x: Array) -> Any:
-    """Which columns of `x` are combinations of one another, whatever their units."""
-    lengths = np.linalg.norm(x, axis=0)
-    triangle = np.linalg.qr(x / np.where(lengths > 0, lengths, 1), mode="r")
-    _, singular, directions = np.linalg.svd(triangle)
-    null = directions[np.count_nonzero(singular > 1e-10) :]
-    return (np.abs(null) > 1e-6).any(axis=0)
-
-
-def determined(x: Array) -> bool:
-    """Whether `x` fixes every coefficient and leaves a row over to estimate the error."""
-    return x.shape[0] > x.shape[1] and not collinear(x).any()
-
-
-def least_squares(x: Array, y: Array) -> Array:
-    """The β that minimises Σ(y − Xβ)², for loops in which statsmodels would be slow."""
-    lengths = np.linalg.norm(x, axis=0)
-    return np.linalg.lstsq(x / lengths, y)[0] / lengths
 
 
 def _tidy(rows: pd.DataFrame, columns: list[str]) -> dict[str, pd.Series]:
@@ -193,28 +174,60 @@ def _parse(formula: str) -> tuple[Side, Side, str]:
         nodes = response.nodes + predictors.nodes
     if [len(term.factors) for term in response.terms] != [1] or not predictors.terms:
         raise ValueError(shape)
-    outer = nodes[0]
-    while isinstance(outer, ast.Call) and _function(outer) == "I" and outer.args:
-        outer = outer.args[0]
-    scale = _function(outer)
-    if scale not in ["", "Q", *_INVERSES]:
+    if _idle_power(parse_formula(formula)) or any(isinstance(node, ast.BitXor) for node in nodes):
+        raise ValueError(f"formula must write a power as I(magnitude**2); got {formula!r}")
+    money, scale = _unwrapped(nodes[0]), ""
+    match money:
+        case ast.Call(args=[inner]) if _function(money) in _INVERSES:
+            money, scale = inner, _function(money)
+    if not _is_money(money):
         raise ValueError(
             f"formula's response must be money or its {', '.join(_INVERSES)}; got {formula!r}"
         )
-    return response, predictors, "" if scale == "Q" else scale
+    return response, predictors, scale
+
+
+def _idle_power(tree: Any) -> bool:
+    # To patsy, magnitude**2 is magnitude crossed with itself, which is just magnitude.
+    idle = tree.type == "**" and not tree.args[0].args
+    return idle or any(map(_idle_power, tree.args))
+
+
+def _is_money(node: ast.AST) -> bool:
+    """Whether this is a column, or a sum, multiple or ratio of columns: nothing to undo."""
+    match node := _unwrapped(node):
+        case ast.BinOp(left, ast.Add() | ast.Sub(), right):
+            return _is_money(left) and _is_money(right)
+        case ast.BinOp(left, ast.Mult(), right):
+            return _is_money(left) or _is_money(right)
+        case ast.BinOp(left, ast.Div()):
+            return _is_money(left)
+    return isinstance(node, ast.Name) or _function(node) == "Q"
+
+
+def _unwrapped(node: ast.AST) -> ast.AST:
+    match node:
+        case ast.Call(ast.Name("I"), [inner]):
+            return _unwrapped(inner)
+    return node
 
 
 def _function(node: ast.AST) -> str:
     return ast.unparse(node.func).removeprefix("np.") if isinstance(node, ast.Call) else ""
 
 
-def _refuse_numbers_as_text(argument: str, table: pd.DataFrame, side: Side) -> None:
-    # patsy would take each distinct "7.1" for a category.
+def _refuse_false_categories(argument: str, table: pd.DataFrame, side: Side) -> None:
+    # patsy would take each distinct "7.1", and each date, for a category.
+    bare = [factor.code for term in side.terms for factor in term.factors]
     declared = " ".join(ast.unparse(node) for node in side.nodes if _function(node) == "C")
     for name in side.columns(table):
         column = table[name]
         if column.ndim > 1:
             raise ValueError(f"{argument} has more than one column named {name}")
+        if column.dtype.kind == "M" and name in bare:
+            raise ValueError(
+                f"{argument}: column {name} must hold numbers; got dates. Write {name}.dt.year"
+            )
         if column.dtype.kind != "O" or column.dtype == "category" or name in declared:
             continue
         text = column[[isinstance(value, str) for value in column]]

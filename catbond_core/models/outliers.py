@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from catbond_core.models.checks import Array, number
-from catbond_core.models.formula import determined, least_squares
-from catbond_core.models.severity import SeverityFit, standardised
+from catbond_core.models.least_squares import determined, least_squares
+from catbond_core.models.severity import SeverityFit, require_fit, standardised
 
 
 def delete_outliers(fit: SeverityFit, *, threshold: float = 2.0) -> list[SeverityFit]:
@@ -25,6 +25,7 @@ def delete_outliers(fit: SeverityFit, *, threshold: float = 2.0) -> list[Severit
     >>> [len(each.rows) for each in delete_outliers(fit)]
     [24, 22, 21, 20, 19, 18, 17]
     """
+    require_fit(fit)
     threshold = number("threshold", threshold, above=0)
     x, y = fit.design.x, fit.design.y
     kept = list(survivors(x, y, threshold))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catbond_core.models.checks import numbers
-from catbond_core.models.severity import SeverityFit
+from catbond_core.models.severity import SeverityFit, require_fit
 
 
 def damage_grid(
@@ -27,8 +27,18 @@ def damage_grid(
     >>> (damage_grid(fit, magnitudes=[7, 8], depths=[20]) / 1e6).round().to_numpy()
     array([[ 161., 2193.]])
     """
+    require_fit(fit)
     index = pd.Index(np.ravel(numbers("depths", depths)), name="depth")
     columns = pd.Index(np.ravel(numbers("magnitudes", magnitudes)), name="magnitude")
-    points = pd.MultiIndex.from_product([index, columns]).to_frame(index=False).assign(**fixed)
-    mean = fit.predict(points, factor=factor).to_numpy()
-    return pd.DataFrame(mean.reshape(len(index), len(columns)), index, columns)
+    mean = fit.predict(earthquake_grid(columns, index, fixed), factor=factor).to_numpy()
+    return pd.DataFrame(mean.reshape(len(columns), len(index)).T, index, columns)
+
+
+def earthquake_grid(magnitudes: Any, depths: Any, fixed: dict[str, Any]) -> pd.DataFrame:
+    """A row for each magnitude and, within it, each depth, with the `fixed` columns added."""
+    names = ["magnitude", "depth"]
+    for name in names:
+        if name in fixed:
+            raise ValueError(f"{name} varies here, so it cannot be fixed; got {fixed[name]!r}")
+    grid = pd.MultiIndex.from_product([magnitudes, depths], names=names)
+    return grid.to_frame(index=False).assign(**fixed)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from catbond_core.models.checks import number
 from catbond_core.models.formula import build_design
-from catbond_core.models.severity import CollinearError, SeverityFit
+from catbond_core.models.severity import CollinearError, SeverityFit, require_fit
 
 
 def rank_models(formulas: Mapping[str, str] | Iterable[str], data: pd.DataFrame) -> pd.DataFrame:
@@ -60,6 +60,7 @@ def eliminate_backward(fit: SeverityFit, *, significance: float = 0.05) -> list[
     >>> eliminate_backward(fit)[-1].formula
     'log(damage) ~ magnitude'
     """
+    require_fit(fit)
     significance = number("significance", significance, above=0, below=1)
     steps = [fit]
     while smaller := _without_one_term(steps[-1]):

@@ -12,16 +12,17 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from catbond_core.models.checks import Array, choice, has_columns, number
-from catbond_core.models.formula import Design, build_design, collinear
+from catbond_core.models.formula import Design, build_design
+from catbond_core.models.least_squares import collinear
 
-Rows = pd.DataFrame | Mapping[str, Any]
+Rows: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
 
 class CollinearError(ValueError):
@@ -218,7 +219,7 @@ class SeverityFit:
         return self.duan * money(fitted) if self.design.scale else fitted
 
     def _leverage(self, x: Array) -> Array:
-        triangle = np.linalg.qr(self.design.x, mode="r")
+        triangle: Any = np.linalg.qr(self.design.x, mode="r")
         return (np.linalg.solve(triangle.T, x.T) ** 2).sum(axis=0)
 
     def _interval(self, x: Array, level: float) -> pd.DataFrame:
@@ -251,6 +252,12 @@ def fit_severity(formula: str, data: pd.DataFrame) -> SeverityFit:
     """
     design = build_design(formula, data)
     return SeverityFit(formula, data.copy(), design)
+
+
+def require_fit(fit: Any) -> None:
+    """Refuse anything but what `fit_severity` returns."""
+    if not isinstance(fit, SeverityFit):
+        raise ValueError(f"fit must be the result of fit_severity; got a {type(fit).__name__}")
 
 
 @contextmanager

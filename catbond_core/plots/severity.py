@@ -55,9 +55,13 @@ def payment_region(
     magnitudes, depths = np.linspace(7, 8.5, 31), np.linspace(10, 40, 31)
     with extrapolating():
         grid = damage_grid(fit, magnitudes=magnitudes, depths=depths, factor=factor, **fixed)
-    levels = 10.0 ** np.arange(-3, 20)
-    norm = LogNorm(grid.min(axis=None), grid.max(axis=None) * 1000)  # light enough to write on
-    shades = np.geomspace(grid.min(axis=None), grid.max(axis=None), 25)
+    least, most = grid.min(axis=None), grid.max(axis=None)
+    if not 0 < least < most:
+        raise ValueError(
+            f"fit must give a damage above 0 that varies over the region; got {least:g} to {most:g}"
+        )
+    levels, shades = 10.0 ** np.arange(-3, 20), np.geomspace(least, most, 25)
+    norm = LogNorm(least, most * 1000)  # light enough to write on
     ax.contourf(magnitudes, depths, grid, levels=shades, norm=norm, cmap="Blues")
     lines = ax.contour(magnitudes, depths, grid, levels=levels, colors=INK, linewidths=1)
     spots = [line[len(line) // 3] for level in lines.allsegs for line in level if len(line)]

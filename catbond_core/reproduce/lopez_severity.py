@@ -103,9 +103,8 @@ def _century(catalog: pd.DataFrame) -> pd.DataFrame:
 
 
 def _magnitudes(figure: Figure, catalog: pd.DataFrame) -> None:
-    history.catalog_history(
-        figure.subplots(), _century(catalog).query("magnitude > 6"), "magnitude"
-    )
+    strong = _century(catalog).query("magnitude >= 6")
+    history.catalog_history(figure.subplots(), strong, "magnitude")
 
 
 def _from_catalog(plot: Callable[..., None], *args: str) -> Draw:
@@ -137,7 +136,7 @@ _CatalogPicture = partial(Picture, uses_catalog=True)
 
 PICTURES = [
     _CatalogPicture(
-        "lopez/fig05_magnitudes", "Earthquakes above magnitude 6, 1900–2000.", _magnitudes
+        "lopez/fig05_magnitudes", "Earthquakes of magnitude 6 and above, 1900–2000.", _magnitudes
     ),
     _CatalogPicture(
         "lopez/fig06_season",

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -12,7 +11,8 @@ from catbond_core.data.tables import load_damage
 from catbond_core.models.checks import has_columns
 from catbond_core.models.cross_validation import cross_validate
 from catbond_core.models.outliers import delete_outliers
-from catbond_core.models.severity import SeverityFit, extrapolating, fit_severity
+from catbond_core.models.payment_region import earthquake_grid
+from catbond_core.models.severity import SeverityFit, extrapolating, fit_severity, require_fit
 from catbond_core.plots.residuals import fitted_and_observed
 from catbond_core.plots.severity import damage_reports, prediction_band
 from catbond_core.plots.style import BLUE, GREY, INK, RED, legend, literal
@@ -26,7 +26,7 @@ def damage_explorer(
 
     `unit` names the money, 1990 USD by default. `fixed` gives the formula's other columns.
     """
-    model = fit or fit_severity("log(damage) ~ magnitude + log(depth)", load_damage())
+    model = _given_or_bundled(fit, "log(damage) ~ magnitude + log(depth)")
     rows = model.rows.assign(damage=model.design.money(model.design.y))
     has_columns("fit's data", rows, ["magnitude", "depth"])
     least, most = rows[["magnitude", "depth"]].min(), rows[["magnitude", "depth"]].max()
@@ -35,8 +35,7 @@ def damage_explorer(
     depths = np.arange(5, np.fmax(100, most["depth"]) + 1)
 
     # Every setting of the sliders is predicted now, so that a move only draws.
-    grid = pd.MultiIndex.from_product([magnitudes, depths], names=["magnitude", "depth"])
-    quakes = grid.to_frame(index=False).assign(**fixed)
+    quakes = earthquake_grid(magnitudes, depths, fixed)
     with extrapolating():
         predicted = model.interval(quakes).assign(mean=model.predict(quakes))
     bottom = min(predicted["low"].min(), rows["damage"].min())
@@ -80,13 +79,13 @@ def deletion_explorer(fit: SeverityFit | None = None, *, by: str | None = "date"
 
     The default is López Cabrera's model 49. `by` is as in `cross_validate`.
     """
-    start = fit or fit_severity(load_formulas()["49f"], load_damage())
+    start = _given_or_bundled(fit, load_formulas()["49f"])
     fits, observed = delete_outliers(start), start.design.y
     steps = np.arange(len(fits))
     kept = [each.design.faults[start.design.faults == ""] == "" for each in fits]
     fitted = [start.design.x @ each.params.to_numpy() for each in fits]
     rsquared = np.array([each.rsquared for each in fits])
-    honest = np.array([cross_validate(start, by=by, rounds=step).rmse for step in steps])
+    honest = np.array([cross_validate(start, by=by, rounds=step).rmse for step in steps.tolist()])
     flattering = np.array([cross_validate(each, by=by).rmse for each in fits])
     response = literal(start.formula.partition("~")[0].strip())
 
@@ -121,6 +120,13 @@ def deletion_explorer(fit: SeverityFit | None = None, *, by: str | None = "date"
 
     controls = {"rounds": slider("Rounds of deletion", len(fits) - 1, 0, len(fits) - 1, 1)}
     return Explorer(draw, controls, backdrop=backdrop, ncols=3)
+
+
+def _given_or_bundled(fit: SeverityFit | None, formula: str) -> SeverityFit:
+    if fit is None:
+        return fit_severity(formula, load_damage())
+    require_fit(fit)
+    return fit
 
 
 def _in_words(amount: float) -> str:

@@ -158,12 +158,28 @@ def test_a_later_change_to_the_table_leaves_the_fit_alone():
         (None, DAMAGE, "formula must look like"),
         ("log(damage) ~ ln(depth)", DAMAGE, "'ln' is not defined"),
         ("exp(damage) ~ depth", DAMAGE, "response must be money"),
+        ("I(log(damage) / 2) ~ depth", DAMAGE, "response must be money"),
+        ("log(log(damage)) ~ depth", DAMAGE, "response must be money"),
+        ("log(damage + 1) ~ depth", DAMAGE, "response must be money or its .* log1p"),
+        ("I(1 / damage) ~ depth", DAMAGE, "response must be money"),
+        ("I(damage**0.5) ~ depth", DAMAGE, "response must be money"),
+        ("log(damage) ~ magnitude + magnitude**2", DAMAGE, "write a power as"),
+        ("log(damage) ~ magnitude^2", DAMAGE, "write a power as"),
+        ("log(damage) ~ magnitude + date", DAMAGE, r"got dates. Write date\.dt\.year"),
         ("place ~ depth", DAMAGE, "one column of numbers"),
     ],
 )
 def test_bad_fits_are_refused_with_the_cause(formula, table, message):
     with pytest.raises(ValueError, match=message):
         cb.fit_severity(formula, table)
+
+
+def test_other_units_powers_and_years_may_be_written_in_the_formula():
+    written = "log(damage / 10**6) ~ (magnitude + depth)**2 + I(magnitude**2) + date.dt.year"
+    table = DAMAGE.assign(square=DAMAGE.magnitude**2, year=DAMAGE.date.dt.year)
+    plain = cb.fit_severity("log(damage) ~ magnitude * depth + square + year", table)
+    millions = cb.fit_severity(written, DAMAGE).predict(plain.rows)
+    assert_allclose(1e6 * millions, plain.predict(plain.rows), rtol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -189,6 +205,8 @@ def test_bad_options_are_refused(fit):
         fit.interval(QUAKE, level=95)
     with pytest.raises(ValueError, match="factor must be one of"):
         fit.predict(QUAKE, factor="mean")
+    with pytest.raises(ValueError, match="magnitude varies here"):
+        damage_grid(fit, magnitude=7.5)
     with pytest.raises(ValueError, match="needs a log response"):
         _ = cb.fit_severity("damage ~ depth", DAMAGE).duan
     with pytest.raises(ValueError, match=r"new_rows .* 'moon'"):

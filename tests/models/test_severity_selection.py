@@ -142,6 +142,9 @@ def test_an_earthquake_with_a_term_of_its_own_is_counted_as_unscored():
         (lambda fit: cross_validate(fit, by="final_sample"), "enough earthquakes"),
         (lambda fit: delete_outliers(fit, threshold=0), "threshold must be"),
         (lambda fit: eliminate_backward(fit, significance=5), "significance must be"),
+        (lambda fit: cross_validate(fit.formula), "fit must be the result of fit_severity"),
+        (lambda fit: delete_outliers(fit.rows), "fit must be .* got a DataFrame"),
+        (lambda fit: eliminate_backward(fit.formula), "fit must be .* got a str"),
     ],
 )
 def test_bad_arguments(call, message):

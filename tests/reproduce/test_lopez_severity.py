@@ -45,7 +45,7 @@ def test_pictures_have_spanish_labels(name):
 
 def test_pictures_show_the_data():
     century = CATALOG[CATALOG.time.dt.year <= 2000]
-    assert len(drawn("fig05").lines[0].get_xdata()) == (century.magnitude > 6).sum()
+    assert len(drawn("fig05").lines[0].get_xdata()) == (century.magnitude >= 6).sum()
     assert drawn("fig06").patches[0].get_height() == (century.time.dt.month == 1).sum()
     assert f"{century.depth.isna().sum()} more lack" in drawn("fig07").get_title()
     assert drawn("fig11").get_yticklabels()[-1].get_text() == "Guerrero"

@@ -39,6 +39,12 @@ def test_other_columns_must_be_fixed_and_money_may_go_below_zero():
     assert left.get_ylabel() == r"Damage (\$5 <b> \$)"
 
 
+@pytest.mark.parametrize("explorer", [damage_explorer, deletion_explorer])
+def test_a_table_in_place_of_a_fit_is_named(explorer):
+    with pytest.raises(ValueError, match="fit must be the result of fit_severity"):
+        explorer(cb.load_damage())
+
+
 def test_deletion_raises_r_squared_and_not_the_accuracy():
     explorer = deletion_explorer()
     assert titles(explorer) == ["17 rows", "R² 0.92", "Error 3.68"]
