@@ -33,7 +33,7 @@ def usable_series(
     order = np.argsort(numbers("times", times[~missing], at_least=0))
     times, values = times[~missing][order], numbers("unreported", values[~missing])[order]
     if (twice := times[1:][np.diff(times) == 0]).size:
-        raise ValueError(f"times must all differ; got {named(np.unique(twice))} more than once")
+        raise ValueError(f"times must all differ; got repeats of {named(np.unique(twice))}")
 
     # A total minus the reported losses may end in rounding error where it should end in 0.
     dust = 1e-10 * np.abs(np.r_[0, values[:-1]])

@@ -38,6 +38,8 @@ def band_explorer(fit: ReportingFit | None = None) -> Explorer:
     """Move α and σ, and see the band around the series of `fit` (by default, the Alcira flood)."""
     if fit is None:
         fit = fit_reporting(load_floods().query("flood == 'Alcira'")["unreported"])
+    if not isinstance(fit, ReportingFit):
+        raise ValueError(f"fit must be the result of fit_reporting; got a {type(fit).__name__}")
     if isinstance(fit.alpha, StepRate):
         raise ValueError(f"fit must have a constant alpha; got breaks at {fit.alpha.breaks}")
     times, percent, unit = fit.times, 100 * fit.unreported / fit.unreported[0], fit.unit
@@ -94,8 +96,8 @@ def index_bond_explorer(
         left.set_title(f"Expected loss {face * max(1 - exact / safe, 0):.2f}")
         right.set_title(f"Exact {exact:.2f}, Black–Scholes {slides:.2f}")
         return (
-            f"Face {face:g}; {reported:g} of a total of {total:g} reported so far. "
-            f"A risk-free bond would cost {safe:.2f}."
+            f"Face {face:,.12g}; {reported:,.12g} of a total of {total:,.12g} reported so far. "
+            f"A risk-free bond would cost {safe:,.2f}."
         )
 
     controls = {
@@ -120,12 +122,17 @@ def season_explorer(
     `story` gives the week, class and total of each catastrophe. Up to the present, each is
     reported at its mean pace.
     """
+    if not isinstance(index, LossIndex):
+        raise ValueError(f"index must be a LossIndex; got a {type(index).__name__}")
+    for week, kind, _ in story:
+        number("each week of story", week, at_least=0, at_most=index.risk_period)
+        choice("each class of story", kind, index.classes)
     last = int(index.maturity)
-    top = 2.0 * (attachment + face)
+    top = 2 * (number("attachment", attachment, at_least=0) + number("face", face, above=0))
 
     def known_at(now: float) -> list[Catastrophe]:
         return [
-            Catastrophe(kind, total, total * _share_reported(index, kind, now - week))
+            Catastrophe(kind, total, total * _share_reported(index.classes[kind].alpha, now - week))
             for week, kind, total in story
             if week <= now
         ]
@@ -162,11 +169,10 @@ def season_explorer(
 
     controls = {
         "now": slider(r"Week now $t$", 0, 0, last, 1),
-        "attachment": slider(r"Attachment $C$", attachment, 0, top - 2 * face, top / 180),
+        "attachment": slider(r"Attachment $C$", attachment, 0, top - face, top / 180),
     }
     return Explorer(draw, controls, backdrop=backdrop, ncols=2)
 
 
-def _share_reported(index: LossIndex, kind: str, age: float) -> float:
-    alpha = index.classes[choice("kind", kind, index.classes)].alpha
+def _share_reported(alpha: float, age: float) -> float:
     return 1.0 if alpha == np.inf else float(-np.expm1(-alpha * age))

@@ -154,7 +154,7 @@ def test_a_negative_estimate_is_flagged():
         (cb.load_floods(), {}, "unreported must be one column"),
         (5, {}, "unreported must be one column"),
         ([9, 5, 2], {"times": [0, 1]}, "times must have 3 values"),
-        ([9, 5, 2], {"times": [0, 1, 1]}, "week 1 more than once"),
+        ([9, 5, 2], {"times": [0, 1, 1]}, "repeats of week 1"),
         ([9, 5, 2], {"times": [-1, 0, 1]}, "times must be .* at least 0"),
         ([9, 5, 2], {"times": pd.date_range("2020", periods=3)}, "times must be one column"),
         ([9, 5, 2], {"breaks": [1]}, "breaks must leave"),

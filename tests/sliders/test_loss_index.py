@@ -45,15 +45,42 @@ def test_season_explorer_ends_at_the_payoff_of_its_story():
     assert titles(explorer) == [f"Expected index {index:.1f}", f"Price {90 - index:.2f} ± 0.00"]
 
 
-def test_the_notebooks_own_data_cell_fits_a_file(tmp_path):
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: band_explorer([100, 50, 20]), "fit must be the result of fit_reporting"),
+        (lambda: season_explorer(story=[(28, "large", 50)]), "week of story .* at most 26; got 28"),
+        (lambda: season_explorer(story=[(2, "huge", 50)]), "class of story must be one of"),
+        (lambda: season_explorer(face=0), "face must be"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("week,reported (%)\n0,0\n1,20\n3,60\n4,72\n8,93\n", None),
+        (
+            "fecha;declarado\n20/10/2000;0\n27/10/2000;100\n10/11/2000;300\n"
+            "17/11/2000;360\n15/12/2000;465\n",
+            500,
+        ),
+    ],
+    ids=["percent by week", "money by date"],
+)
+def test_the_notebooks_own_data_cell_fits_a_file(tmp_path, text, total):
     path = tmp_path / "flood.csv"
-    path.write_text("week,reported (%)\n0,0\n1,20\n3,60\n4,72\n8,93\n", encoding="utf-8")
+    path.write_text(text, encoding="utf-8")
     code = [cell for cell in nbformat.read(NOTEBOOK, 4).cells if cell.cell_type == "code"]
     (own,) = [cell for cell in code if "own-data" in cell.metadata.get("tags", [])]
+    source = own.source.replace("path = None", f"path = {str(path)!r}", 1)
     names = {}
     with mpl.rc_context():
         exec(code[0].source, names)
-        exec(own.source.replace("path = None", f"path = {str(path)!r}", 1), names)
+        exec(source.replace("total = None", f"total = {total}", 1), names)
     plt.close("all")
     expected = cb.fit_reporting([100, 80, 40, 28, 7], [0, 1, 3, 4, 8])
     assert names["own"].alpha == pytest.approx(expected.alpha)
