@@ -56,7 +56,9 @@ def read_catalog(
     options = DateOptions(dayfirst, first_year)
     chosen = chosen_headers(columns, EARTHQUAKE)
     table = read_table(path, EARTHQUAKE, chosen, wanted=_NEEDED, sheet=sheet, decimal=decimal)
-    when = time_columns(table, chosen)
+    # A column of times with no dates in it is read all the same, so that the error quotes a cell.
+    dateless = next(((name, None) for name in ("utc_time", "time") if name in table), None)
+    when = time_columns(table, chosen) or dateless
     table.require(["time"] * (when is None) + [name for name in _NEEDED if name not in table])
     assert when is not None
     times, offset = read_times(table, *when, options)
@@ -80,7 +82,6 @@ def _in_order(table: Table, catalog: pd.DataFrame) -> pd.DataFrame:
     order = np.lexsort((values, np.where(np.isnat(time), np.iinfo(np.int64).max, time.view("i8"))))
     repeated = np.zeros(len(order), dtype=bool)
     repeated[order[1:]] = (time[order[1:]] == time[order[:-1]]) & (np.diff(values[order]) == 0)
-    table.warn_of(
-        repeated, "exact duplicates of earlier rows; kept. Remove them with .drop_duplicates()"
-    )
+    cure = 'Remove them with .drop_duplicates(["time", "latitude", "longitude"])'
+    table.warn_of(repeated, f"exact duplicates of earlier events; kept. {cure}")
     return catalog.take(order).reset_index(drop=True)

@@ -10,10 +10,12 @@ import pandas as pd
 
 from catbond_core.data import names
 from catbond_core.data.cells import is_missing
-from catbond_core.data.dates import DateOptions, holds_dates
+from catbond_core.data.dates import DateOptions
 from catbond_core.data.earthquakes import read_earthquakes, read_text
 from catbond_core.data.files import FilePath
-from catbond_core.data.numbers import MONEY, Floats, read_numbers, share_of_numbers
+from catbond_core.data.messages import warn
+from catbond_core.data.numbers import Floats, read_amounts, read_numbers, share_of_numbers
+from catbond_core.data.series import read_elapsed, read_unreported
 from catbond_core.data.table import Table, read_table
 from catbond_core.data.times import read_times, time_columns
 
@@ -21,7 +23,7 @@ _YES_NO = {
     **dict.fromkeys(["1", "yes", "y", "si", "s", "true", "verdadero", "x"], 1.0),
     **dict.fromkeys(["0", "no", "n", "false", "falso"], 0.0),
 }
-_MEXICO_CITY = re.compile(r"mexicocity|ciudaddemexico|cddemexico|cdmx|distritofederal|mexicodf")
+_MEXICO_CITY = re.compile(r"mexicocity|ciudaddemexico|cddemexico|cdmx|distritofederal|(^|mexico)df")
 
 
 def read_damage(
@@ -52,6 +54,7 @@ def read_damage(
     )
     lacking = [name for name in wanted[:2] if name not in table]
     table.require([name for name in lacking if f"total_{name}" not in table])
+    _check_currency(table)
     found: dict[str, Any] = {}
     when = time_columns(table, chosen)
     if when:
@@ -98,10 +101,9 @@ def read_losses(
         argument="column",
     )
     name = "loss" if "loss" in table else _only_amounts(table)
-    losses = read_numbers(table, name)
+    _check_currency(table)
+    losses = read_amounts(table, name)
     missing = np.isnan(losses)
-    if missing.all():
-        raise ValueError(f"{table.name} has no numbers under {table.header(name)!r}")
     table.warn_of(missing, f"no loss, so {missing.sum()} of {len(losses)} rows are left out")
     table.warn_of(losses < 0, "negative loss; kept as it is")
     losses = losses[~missing]
@@ -143,13 +145,8 @@ def read_reporting(
     table.require(["time"] * ("time" not in table) + ["reported or unreported"] * (not amounts))
     amount = next((name for name in amounts if name in chosen), amounts[0])
 
-    if holds_dates(table["time"]):
-        times, offset = read_times(table, "time", None, options)
-        seconds = (times - np.datetime64("1970")) / np.timedelta64(1, "s") - np.nan_to_num(offset)
-        time = (seconds - np.nanmin(seconds)) / (7 * 86400)
-    else:
-        time = read_numbers(table, "time", {})
-    series = pd.DataFrame({"time": time, "unreported": _read_unreported(table, amount, total)})
+    time = read_elapsed(table, options, named="time" in chosen)
+    series = pd.DataFrame({"time": time, "unreported": read_unreported(table, amount, total)})
     copies = series.duplicated().to_numpy() & ~np.isnan(time)
     clashes = series["time"].duplicated().to_numpy() & ~np.isnan(time) & ~copies
     if clashes.any():
@@ -166,6 +163,13 @@ def read_reporting(
             "the amount reported falls. It must be the total so far, not that of each period",
         )
     return series.reset_index(drop=True)
+
+
+def _check_currency(table: Table) -> None:
+    if "currency" in table:
+        currencies = sorted({text.strip().upper() for text in table["currency"]} - {""})
+        if len(currencies) > 1:
+            warn(f"{table.name} has rows in {', '.join(currencies[:5])}; nothing is converted")
 
 
 def _read_mexico_city(table: Table) -> Any:
@@ -202,35 +206,3 @@ def _only_amounts(table: Table) -> str:
         cause = "several columns of numbers" if amounts else "no column of amounts"
         raise ValueError(f"{table.name} has {cause}. {table.found}. Choose one with column=")
     return amounts[0]
-
-
-def _read_unreported(table: Table, name: str, total: float | None) -> Floats:
-    values = read_numbers(table, name, {**MONEY, "%": 1})
-    header = table.header(name)
-    percent = any("%" in text for text in table[name])
-    if not percent and ("%" in header or set(names.words(header)) & set(names.PERCENT.split())):
-        percent = bool((values > 1).any())
-        if not percent and total is None and name == "reported":
-            raise ValueError(
-                f"{table.name}: no value under {header!r} is above 1. Pass total=1 if they are "
-                "fractions, or total=100 if they are percentages"
-            )
-    whole = 100 if percent else total or _stated_total(table)
-    if whole is None and name == "reported":
-        raise ValueError(
-            f"{table.name} gives the amount reported ({header!r}), but not the final loss. "
-            "Pass total=, or total=100 if the amounts are percentages"
-        )
-    outside = (values < 0) | (values > (whole or np.inf))
-    if outside.any():
-        allowed = f"between 0 and the total, {whole:.12g}" if whole else "at least 0"
-        raise ValueError(f"{table.where(outside)}: {table.quote(name, outside)} must be {allowed}")
-    unreported = whole - values if whole and name == "reported" else values
-    return unreported * (total / 100) if percent and total else unreported
-
-
-def _stated_total(table: Table) -> float | None:
-    if "total" not in table:
-        return None
-    totals = pd.Series(read_numbers(table, "total")).dropna().unique()
-    return float(totals[0]) if len(totals) == 1 and totals[0] > 0 else None

@@ -69,8 +69,8 @@ class DateOptions:
             return years
         if self.first_year is None:
             raise ValueError(
-                f"{table.where(short)}: {table.quote(column, short)} has a two-digit year. Pass "
-                "first_year=, such as first_year=1950 for years from 1950 to 2049"
+                f"{table.where(short)}: {table.quote(column, short)} has a two-digit year. If it "
+                "comes last, pass first_year=, such as first_year=1950 for years from 1950 to 2049"
             )
         return np.where(short, self.first_year + (years - self.first_year) % 100, years)
 
@@ -95,7 +95,9 @@ def read_dates(table: Table, column: str, options: DateOptions) -> tuple[Instant
     days = calendar_days(year, month, day)
     seconds, offset = np.array([_clock(text) if text else (0, np.nan) for text in halves[:, 1]]).T
     good = ~np.isnat(days) & ~np.isnan(seconds[codes])
-    _report(table, column, good, "a date, such as 2017-09-19 or 19/09/2017 18:14")
+    # Serial numbers are not read, since programs count them from 1900, 1904, 1960 or 1970.
+    kind = "a date, such as 2017-09-19, 19/09/2017 18:14 or a cell formatted as a date"
+    _report(table, column, good, kind)
     return np.where(good, days, np.datetime64("NaT", "D")), seconds[codes], offset[codes]
 
 

@@ -58,7 +58,7 @@ def read_earthquakes(table: Table) -> dict[str, Any]:
 
 def read_text(table: Table, column: str) -> Cells:
     """Cells as they were typed, less their padding; None where empty."""
-    joined = unicodedata.normalize("NFC", table.columns[column].joined)
+    joined = unicodedata.normalize("NFC", table.columns[column].joined).replace("\xa0", " ")
     texts = [text.strip() or None for text in joined.split(JOINT)]
     return np.fromiter(texts, dtype=object, count=len(texts))
 
@@ -71,7 +71,8 @@ def _read_degrees(table: Table, name: str) -> Floats:
     limit = 90 if name == "latitude" else 180
     table.warn_of(
         abs(degrees) > limit,
-        f"impossible {name}, outside ±{limit}°; kept as it is. Are the columns swapped?",
+        f"impossible {name}, outside ±{limit}°; kept as it is. Are the columns swapped, or "
+        "the degrees from 0 to 360?",
     )
     return degrees
 

@@ -61,7 +61,7 @@ def find_header(
         score = (
             len(found) if len(found) > 1 else 0,  # one known word may be a title
             any(values[below]),
-            headed and (filled > 1 or not any(len(row) > 1 for _, row in rows[below])),
+            headed and (filled > 1 or not any(any(row[1:]) for _, row in rows[below])),
             len(cells) > 1 and 2 * widths[len(cells)] >= widths.total(),
             filled if headed else 0,
             len(found),

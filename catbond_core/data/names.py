@@ -35,8 +35,10 @@ EARTHQUAKE = {
     "total_damage": "totaldamage danototal danostotales",
     "total_deaths": "totaldeaths muertestotales",
 }
-DAMAGE = {**EARTHQUAKE, "mexico_city": "mexicocity ciudaddemexico cdmx"}
+CURRENCY = {"currency": "currency moneda divisa"}
+DAMAGE = {**EARTHQUAKE, **CURRENCY, "mexico_city": "mexicocity ciudaddemexico cdmx"}
 LOSSES = {
+    **CURRENCY,
     "loss": "loss losses lossamount claimamount perdida perdidas damage dano danos amount monto "
     "importe cost costo coste severity severidad cuantia",
     "label": "date fecha year ano anio month mes day dia id no n num numero index row folio",
@@ -83,7 +85,7 @@ def _choices(names: str) -> dict[str, int]:
 
 def _meaning(header: str, known: Mapping[str, str]) -> tuple[str, tuple[int, int]] | None:
     """Our column for a header, and how far the header is from the first choice."""
-    outside = words(re.sub(r"\(.*\)|\[.*\]", " ", header))
+    outside = words(re.sub(r"(?i)\(.*\)|\[.*\]|(utc|gmt) ?[-+−] ?\d[\d:]*", " ", header))
     bare = [word for word in outside if not _QUALIFIERS.fullmatch(word)]
     for step, spelling in enumerate([key(header), "".join(outside), "".join(bare)]):
         for column, names in known.items():

@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 
 _CURRENCIES = "$ € £ ¥ us$ mx$ usd mxn eur gbp dkk chf cad jpy cop clp pen ars pesos euros"
 MONEY = dict.fromkeys(_CURRENCIES.split(), 1.0)
+_CODES = {"€": "eur", "euros": "eur", "£": "gbp", "¥": "jpy", "us$": "usd", "mx$": "mxn"}
 
 _PARTS = re.compile(
     r"(?P<open>[-+(]?) ?(?P<before>[a-z]{0,3}[$€£¥]?) ?(?P<sign>[-+(]?) ?"
@@ -28,6 +29,7 @@ _SHAPES = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d{3})+)(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ]\d{3})+)(,\d+)?"),
 }
+_SURE_POINT = re.compile(rf"\.(?:\d\d?|\d{{4,}})(?![\d{NUMBER_CELL}])")  # never marks thousands
 _TYPOGRAPHY = str.maketrans("−–’´º", "--''°")
 
 
@@ -49,15 +51,19 @@ def read_numbers(
     for i, (values, unit) in enumerate(readings):
         if values and (not unit or unit in units) and (mark in values or not table.decimal):
             numbers[i] = values.get(mark, max(values.values())) * units.get(unit, 1)
-    if len(currencies := sorted({unit for _, unit in readings} & MONEY.keys() - {"$"})) > 1:
-        raise ValueError(
-            f"{table.name} mixes {' and '.join(currencies).upper()} under "
-            f"{table.header(column)!r}. Convert them to one currency"
-        )
+    _check_currencies(table, column, {unit for _, unit in readings})
     good = np.isfinite(numbers)
     bad = np.array([not (ok or is_missing(text)) for ok, text in zip(good, texts, strict=True)])
     table.report_unreadable(column, bad[codes], good[codes], "a number")
     return np.where(good, numbers, np.nan)[codes]
+
+
+def read_amounts(table: Table, name: str, units: Mapping[str, float] = MONEY) -> Floats:
+    """As `read_numbers`, for a column that is of no use if it is empty."""
+    amounts = read_numbers(table, name, units)
+    if np.isnan(amounts).all():
+        raise ValueError(f"{table.name} has no numbers under {table.header(name)!r}")
+    return amounts
 
 
 def share_of_numbers(cells: Cells) -> float:
@@ -67,10 +73,21 @@ def share_of_numbers(cells: Cells) -> float:
     return numbers / max(len(readings), 1)
 
 
+def _check_currencies(table: Table, column: str, units: set[str]) -> None:
+    codes = {_CODES.get(unit, unit).upper() for unit in units & MONEY.keys()}
+    if not codes & {"EUR", "GBP"}:
+        codes.discard("$")  # it may be the same dollar or peso as the other cells have
+    if len(codes) > 1:
+        raise ValueError(
+            f"{table.name} mixes {' and '.join(sorted(codes))} under {table.header(column)!r}. "
+            "Convert them to one currency"
+        )
+
+
 def _read_plain(table: Table, column: str, small: bool) -> Floats | None:
     """The fast way, for a column of bare numbers whose points are surely decimal points."""
     text = table.columns[column].joined
-    sure = small or table.separator == "," or table.decimal == "."
+    sure = small or table.decimal == "." or "." not in text or _SURE_POINT.search(text)
     if sure and table.decimal != "," and text.strip() and not any(c in text for c in ",\n"):
         with suppress(ValueError):
             numbers = np.loadtxt([text.replace(JOINT, ",")], delimiter=",", comments=None, ndmin=1)
@@ -121,7 +138,7 @@ def _settle(table: Table, column: str, torn: Mask, small: bool) -> str:
     """The decimal mark of cells like 1,234: from their column, or else from the whole table."""
     written = "," if "," in table[column][torn][0] else "."
     marks = _marks_shown([table[column]])
-    if not marks and (small or (written, table.separator) == (".", ",")):
+    if not marks and small:
         return written
     marks = marks or _marks_shown(table[name] for name in table.columns)
     if len(marks) == 1:

@@ -11,10 +11,13 @@ from catbond_core.data.cells import JOINT, is_missing, is_value
 from catbond_core.data.files import Batch
 from catbond_core.data.header import Header
 from catbond_core.data.messages import name_lines, warn
+from catbond_core.data.names import key
 
 _BATCH = 200  # rows; few enough to stay in the processor's cache
 _SUMMARY = re.compile(
-    r"(grand?|sub)?[ -]?total(es|s)?\b.{0,20}|(sum|suma|mean|average|promedio|media):?", re.I
+    r"(grand?|sub)?[ -]?total(es|s)?\b.{0,20}|.{1,30} total"
+    r"|(sum|suma|count|cuenta|mean|average|promedio|median?a?|m[aá]x|m[ií]n|m[aá]ximo|m[ií]nimo):?",
+    re.I,
 )
 
 
@@ -22,7 +25,7 @@ def read_rows(name: str, header: Header, places: list[int]) -> tuple[NDArray[np.
     """The line numbers of the rows of data, and the joined cells of each column at `places`."""
     width = len(header.cells)
     lines = array("q")
-    odd: dict[str, list[int]] = {kind: [] for kind in ("note", "long", "short", "summary")}
+    odd: dict[str, list[int]] = {kind: [] for kind in ("units", "note", "long", "short", "summary")}
     pieces: list[list[str]] = [[] for _ in places]
     with tqdm(unit=" rows", delay=2, leave=False) as progress:
         for starts, rows in header.source.batches(_BATCH):
@@ -47,6 +50,7 @@ def read_rows(name: str, header: Header, places: list[int]) -> tuple[NDArray[np.
         odd["summary"].pop()
         totals.append(lines.pop())
     for some, message in [
+        (odd["units"], 'text, not data; left out. Units belong in the header, as in "depth (m)"'),
         ([line for line in odd["note"] if line < footer or width == 1], "text, not data; left out"),
         (odd["long"], f"more cells than the header's {width}; left out"),
         (odd["short"], f"fewer cells than the header's {width}; the last are taken as missing"),
@@ -61,7 +65,8 @@ def read_rows(name: str, header: Header, places: list[int]) -> tuple[NDArray[np.
 def _is_plain(rows: list[list[str]], columns: list[tuple[str, ...]], width: int, last: int) -> bool:
     """Whether all rows are whole, start with a digit and reach the `last` column wanted."""
     whole = len(columns) == width == max(map(len, rows))
-    return whole and min(columns[0]) >= "0" and max(columns[0]) < ":" and all(columns[last])
+    digits = whole and min(columns[0]) >= "0" and max(columns[0]) < ":"
+    return digits and all(columns[last]) and "total" not in "".join(columns[0]).lower()
 
 
 def _keep_data(batch: Batch, header: Header, odd: dict[str, list[int]], *, first: bool) -> Batch:
@@ -74,14 +79,14 @@ def _keep_data(batch: Batch, header: Header, odd: dict[str, list[int]], *, first
             kind = _kind_of_row(row, header, first=first and not lines)
             if kind in odd:
                 odd[kind].append(line)
-            if kind not in ("blank", "note", "long"):
+            if kind not in ("blank", "units", "note", "long"):
                 lines.append(line)
                 rows.append(row[:width] + [""] * (width - len(row)))
     return lines, rows
 
 
 def _kind_of_row(row: list[str], header: Header, *, first: bool) -> str:
-    """One of data, blank (or a comment), note, summary, long and short."""
+    """One of data, blank (or a comment), units, note, summary, long and short."""
     filled = [text for cell in row if (text := cell.strip())]
     width = len(header.cells)
     ragged = len(row) != width and header.source.sheet is None
@@ -94,8 +99,9 @@ def _kind_of_row(row: list[str], header: Header, *, first: bool) -> str:
     if not any(map(is_value, filled)):
         if filled == [text for cell in header.cells if (text := cell.strip())]:
             return "blank"  # the header again, where two exports were joined
-        units = first and not any(map(is_missing, filled))
-        if ragged or units or (len(filled) == 1 and not is_missing(filled[0])):
+        if first and width > 1 and not any(key(text) and is_missing(text) for text in filled):
+            return "units"
+        if ragged or (len(filled) == 1 and not is_missing(filled[0])):
             return "note"
     if ragged and len(row) > width:
         named = max(i for i, cell in enumerate(header.cells) if cell.strip()) + 1

@@ -34,8 +34,9 @@ def time_columns(table: Table, chosen: Collection[str]) -> tuple[str, str | None
     The columns that the user has chosen come first, and then those in UTC.
     """
     dates = ["utc_date", "utc_time", "date", "time", "year"]
-    if "date" in table and "time" in table and "utc_time" not in table:
-        dates.append(dates.pop(0) if not _has_clock(table, "utc_date") else "year")
+    local_pair = "date" in table and "time" in table and "utc_time" not in table
+    if local_pair and not _has_clock(table, "utc_date"):
+        dates = ["date", "time", "utc_date", "year"]  # a UTC date must not get a local hour
     for date in sorted(dates, key=lambda column: column not in chosen):
         if date not in table or (date == "year" and not all(part in table for part in PARTS)):
             continue
@@ -68,6 +69,7 @@ def read_times(
             seconds = _read_clock_parts(table, clock)
         else:
             seconds, offset = read_clock(table, clock)
+    table.warn_of(days > np.datetime64("today") + np.timedelta64(1, "D"), "in the future; kept")
     return add_seconds(days, seconds), offset
 
 
@@ -78,13 +80,15 @@ def to_utc(
     unmarked = np.isnan(offset) & ~np.isnat(times)
     utc = add_seconds(times, -np.nan_to_num(offset))
     zone = None if timezone is None else _zone(timezone)
-    if unmarked.any() and not any(column.startswith("utc") for column in used):
-        hints = [table.header(column) for column in used] + [table.title]
-        from_ssn = "place" in table and key(table.header("place")) == "referenciadelocalizacion"
-        local = re.search(r"hora local|local time|tiempo del centro", hints.pop(), re.I)
+    headers = [table.header(column) for column in used]
+    local_header = any(map(_NOT_UTC.search, headers))
+    if any(column.startswith("utc") for column in used):
+        if local_header:
+            warn(f"{table.name} mixes {' with '.join(map(repr, headers))}; both are read as UTC")
+    elif unmarked.any():
         if zone is not None:
             utc[unmarked] = _localize(table, times, unmarked, zone)
-        elif from_ssn or local or "timezone" in table or any(map(_NOT_UTC.search, hints)):
+        elif local_header or _seems_local(table):
             warn(
                 f"{table.name} seems to give local times, which are read as UTC. Pass timezone=, "
                 'such as timezone="America/Mexico_City", or timezone="UTC" if they are UTC'
@@ -103,6 +107,13 @@ def read_part(table: Table, part: str) -> Floats:
             table.report_unreadable(part, bad, np.isfinite(months), "a month")
             return np.array(months, dtype=float)
     return read_numbers(table, part, {}, small=part != "year")
+
+
+def _seems_local(table: Table) -> bool:
+    """Whether the title, or the company they keep, shows that unmarked times are not UTC."""
+    from_ssn = "place" in table and key(table.header("place")) == "referenciadelocalizacion"
+    titled = re.search(r"hora local|local time|tiempo del centro", table.title, re.I) is not None
+    return from_ssn or titled or any(name in table for name in ("timezone", "utc_date", "utc_time"))
 
 
 def _has_clock(table: Table, column: str) -> bool:
