@@ -1,0 +1,143 @@
+"""What the parameters of a compound Poisson total tell: its cumulants, where it lies, and a grid.
+
+Bounds on the total come from capping each loss at some c, which leaves a mean m and a variance v:
+
+    P(Z < m − t) ≤ exp(−t²/2v)        P(Z > m + √(2vL) + cL/3) ≲ e^(−L) + P(a loss exceeds c)
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from catbond_core.models.checks import Array
+from catbond_core.models.laws import TOLERANCE, Severity, unresolved
+from catbond_core.models.loss_grid import Grid, lattice_tail
+
+_CAPS = np.append(0, 2 ** np.arange(-24, 0.1, 0.5))
+_NEGLIGIBLE = 36  # a grid starts where the chance of a smaller total is e⁻³⁶
+_HEADROOM = 1.25
+
+
+class Total:
+    """The shocks behind a `Compound`. `hits[j]` is the mean number of losses of severity j."""
+
+    def __init__(self, rates: Array, probs: Array, severities: Sequence[Severity]) -> None:
+        used = rates @ probs > 0
+        self.rates, self.probs = rates, probs[:, used]
+        self.severities = [law for law, keep in zip(severities, used, strict=True) if keep]
+        self.hits = rates @ self.probs
+        self.positive = float(self.one_beyond(np.zeros(1))[0])
+        self._bound = (0.0, 0.0)
+
+    def one_beyond(self, x: Array) -> Array:
+        """The chance that some single loss exceeds x."""
+        sf = np.array([law.sf(x) for law in self.severities])
+        with np.errstate(divide="ignore"):
+            spared = np.log1p(-self.probs[:, :, None] * sf).sum(axis=1)
+        return -np.expm1(self.rates @ np.expm1(spared))
+
+    def cumulant(self, order: int) -> float:
+        """Σ_e λ_e·E[Y_e^order], where Y_e is the sum of the losses of one shock."""
+        shock = [np.ones(len(self.rates))] + [np.zeros(len(self.rates))] * order
+        for law, hit in zip(self.severities, self.probs.T, strict=True):
+            own = {k: law.moment(k) for k in range(1, order + 1)}
+            if own[order] == math.inf:
+                return math.inf
+            shock = [
+                shock[n] + hit * sum(math.comb(n, k) * own[k] * shock[n - k] for k in own if k <= n)
+                for n in range(order + 1)
+            ]
+        return float(self.rates @ shock[order])
+
+    @cached_property
+    def infinite_mean(self) -> bool:
+        return any(law.infinite_mean for law in self.severities)
+
+    def mean_on(self, grid: Grid) -> float:
+        """The mean, with the grid's own errors of integration, which then cancel in ES."""
+        beyond = [law.excess(np.array([grid.span]))[0] for law in self.severities]
+        return grid.kept + float(self.hits @ beyond)
+
+    def bound(self, chance: float) -> float:
+        """A total that is seldom exceeded with more than this chance."""
+        if self._bound[0] == chance:
+            return self._bound[1]
+        each = np.array([chance / (2 * self.hits.sum())])
+        cap = max(law.isf(each)[0] for law in self.severities)
+        floor = self.hits @ [law.floor for law in self.severities]
+        if not 0 < cap < 1e280 or floor > TOLERANCE * chance:
+            raise unresolved("level", 1 - chance)
+        mean, variance = (moment[-1] for moment in self._spread(self._capped(cap), 0))
+        odds = math.log(2 / chance)
+        self._bound = chance, cap * (mean + math.sqrt(2 * variance * odds) + odds / 3)
+        return self._bound[1]
+
+    def _capped(self, top: float) -> tuple[Array, Array]:
+        """E[min(X, c)] and a bound of E[min(X, c)²], by severity and cap, in units of `top`."""
+        tolerance = 0.01 / math.sqrt(1 + self.hits.sum())
+        cells = np.array([law.integrals(top * _CAPS, tolerance) for law in self.severities]) / top
+        return cells.cumsum(axis=1), (2 * _CAPS[1:] * cells).cumsum(axis=1)
+
+    def _spread(self, capped: tuple[Array, Array], step: float) -> tuple[Array, Array]:
+        """m and a bound of v for each cap, once the losses are shared between nodes."""
+        first, second = capped
+        second = second + step * np.minimum(step / 4, first)
+        cross = (self.probs @ first) ** 2 - self.probs**2 @ first**2
+        return self.hits @ first, self.hits @ second + self.rates @ cross
+
+    def _extent(self, reach: float, cells: float) -> tuple[float, float]:
+        """The start and span of a grid that takes in `reach`."""
+        if self.hits.sum() < 4 * _NEGLIGIBLE:
+            return 0.0, _HEADROOM * reach
+        capped, span = self._capped(reach), 0.0
+        while True:  # a wider span has wider cells, which spread the total further
+            mean, variance = self._spread(capped, 4 * span / cells)
+            below = np.sqrt(2 * _NEGLIGIBLE * variance)
+            best = (mean - below).argmax()
+            start = mean[best] - below[best]
+            if start <= 0:
+                return 0.0, _HEADROOM * reach
+            # In a span narrower than the body, what lies below would wrap round magnified.
+            needed = max(_HEADROOM * (1 - start), below[best])
+            if span >= needed:
+                return start * reach, span * reach
+            span = 1.05 * needed
+
+    def grid(self, reach: float, cells: int, aim: bool, unit: Fraction | None, most: int) -> Grid:
+        """A grid of `cells` up to `reach`, or the lattice of `unit` if `most` cells span it.
+
+        With `aim`, the precision goes to `reach`, far in the tail, instead of to the body.
+        """
+        start, span = self._extent(reach, math.inf if unit else cells)
+        if unit and span < (most - 8) * unit:
+            step = float(unit)
+            offset, cells = int(start / step), max(2 ** math.ceil(math.log2(span / step + 8)), 256)
+            levels = [[law.sf((np.arange(cells) + 0.5) * step) for law in self.severities]]
+            nodes = (offset + np.arange(cells, dtype=float)) * unit.numerator / unit.denominator
+        else:
+            if unit:
+                start, span = self._extent(reach, cells)
+            step = span / cells
+            offset, edges = int(start / step / 4) * 4, np.arange(cells + 1) * step
+            levels = [[law.integrals(edges) / step for law in self.severities]]
+            for _ in range(2):
+                levels.append([(finer[::2] + finer[1::2]) / 2 for finer in levels[-1]])
+            nodes = offset * step + edges[:-4]
+        lumpy = len(levels) > 1 and any(law.lumpy for law in self.severities)
+        target = reach / step - offset
+        tails = [
+            lattice_tail(
+                self.rates,
+                self.probs,
+                level,
+                offset >> i,
+                target / 2**i if aim else None,
+                lumpy and i == 0,
+            )
+            for i, level in enumerate(levels)
+        ]
+        kept = step * float(self.hits @ [means.sum() for means in levels[0]])
+        return Grid(nodes, step, tails, self.positive, cells * step, kept, aim)

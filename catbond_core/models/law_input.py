@@ -1,0 +1,98 @@
+"""Turn what a user gives as a loss, a SciPy distribution or an array, into a `Severity`."""
+
+import math
+from fractions import Fraction
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from catbond_core.models.checks import Array, numbers
+from catbond_core.models.laws import Atoms, Continuous, Law, Severity
+
+
+def as_severity(name: str, given: Any) -> Severity:
+    """The law of `given`; errors call it `name`."""
+    given = getattr(given, "_law", given)  # a LossDistribution
+    if isinstance(given, Severity):
+        return given
+    if isinstance(given, Law):
+        raise ValueError(f"{name} must be the distribution of one loss; got a compound total")
+    if not hasattr(given, "support"):
+        values = np.atleast_1d(numbers(name, given, at_least=0))
+        if values.ndim > 1 or not values.size:
+            raise ValueError(
+                f"{name} must be a SciPy distribution or a flat array of at least one loss; "
+                f"got an array of shape {values.shape}"
+            )
+        return Atoms(values, np.ones(len(values)))
+    low, high = _support(name, given)
+    family = getattr(given, "dist", given)
+    if hasattr(family, "xk"):  # rv_discrete(values=...), perhaps shifted
+        return Atoms(family.xk + (low - family.xk[0]), family.pk)
+    kinds = {kind.__name__ for kind in type(family).__mro__}
+    if hasattr(given, "ccdf"):  # the newer SciPy classes have other names for the same things
+        renamed = {"sf": "ccdf", "isf": "iccdf", "ppf": "icdf"}
+        kept = {key: key for key in ("logpdf", "moment", "pmf") if hasattr(given, key)}
+        given = SimpleNamespace(**{k: getattr(given, v) for k, v in (renamed | kept).items()})
+    if kinds & {"rv_discrete", "DiscreteDistribution"}:
+        return _tabulate(name, given, low, high)
+    return Continuous(given, (low, high))
+
+
+def _support(name: str, distribution: Any) -> tuple[float, float]:
+    try:
+        low, high = distribution.support()
+    except TypeError:
+        raise ValueError(
+            f"{name} must have its parameters, as in stats.lomax(4, scale=3); got a bare family"
+        ) from None
+    if np.ndim(low) or math.isnan(low):
+        raise ValueError(f"{name} must have one valid set of parameters; its support is {low}")
+    if low < 0:
+        raise ValueError(f"{name} must never be negative; its support starts at {low:g}")
+    return float(low), float(high)
+
+
+def _tabulate(name: str, distribution: Any, low: float, high: float) -> Atoms:
+    """List the first million values one by one, and the rest in runs 0.006% wide."""
+    start = max(low, float(distribution.ppf(1e-30)))
+    count = high - start + 1
+    values, weights = [], []
+    done = 0.0
+    while done < min(count, 2**52):
+        size = max(done, 256)
+        stride = 1 if done < 2**20 else size / 2**14
+        edges = np.unique(np.minimum(done + np.arange(0, size + 1, stride), count))
+        middle = start + (edges[:-1] + edges[1:] - 1) / 2
+        either_side = [distribution.pmf(start + f(middle - start)) for f in (np.floor, np.ceil)]
+        values.append(middle)
+        weights.append(np.mean(either_side, axis=0) * np.diff(edges))
+        done += size
+        if weights[-1].sum() < 1e-300 < weights[0].sum():
+            break
+    infinite_from = math.inf
+    if count > done >= 2**52 and weights[-1].sum() > 0:
+        # A power-law tail: what is left becomes one value with the same chance and mean.
+        index = math.log2(weights[-2].sum() / weights[-1].sum())
+        infinite_from = index - 1e-6
+        values.append(np.array([done * (index / (index - 1) if infinite_from > 1 else 1)]))
+        weights.append(np.array([weights[-1].sum() / (2**index - 1)]))
+    mass = np.concatenate(weights)
+    if not abs(mass.sum() - 1) < 1e-6:
+        raise ValueError(f"{name} must have probabilities that sum to 1; got {mass.sum():.9g}")
+    atoms = Atoms(np.concatenate(values), mass, infinite_from)
+    if start.is_integer():
+        atoms.unit = Fraction(1)  # the middles of the runs would hide this
+    return atoms
+
+
+def as_pmf(name: str, given: Any) -> Array:
+    """The chances of 0, 1, 2, …, less the noise below zero that an FFT leaves."""
+    pmf = numbers(name, given, at_least=-1e-12)
+    if pmf.ndim != 1 or abs(pmf.sum() - 1) > 1e-9:
+        raise ValueError(
+            f"{name} must be a flat array that sums to 1; "
+            f"got shape {pmf.shape} and sum {pmf.sum():.12g}"
+        )
+    return pmf.clip(min=0)

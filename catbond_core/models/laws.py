@@ -1,0 +1,241 @@
+"""The law of one loss X ≥ 0, seen through its survival function S(x) = P(X > x).
+
+    E[min(X, x)] = ∫₀ˣ S        E[(X − x)₊] = ∫ₓ^∞ S
+
+`Atoms` is a table of values and `Continuous` wraps a SciPy distribution. Either can be the
+severity of a compound total, or stand behind a `LossDistribution` by itself.
+"""
+
+import math
+import warnings
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from catbond_core.models.cell_integrals import integrate
+from catbond_core.models.checks import Array
+
+TOLERANCE = 1e-4
+FUZZ = 1e-12  # 0.1 + 0.2 must count as 0.3, and nine tenths as the level 0.9
+
+
+def unresolved(name: str, value: float) -> ValueError:
+    """The refusal to give an answer that may be off by more than the tolerance."""
+    return ValueError(
+        f"{name} must be within what can be resolved to a relative error of {TOLERANCE:g}; "
+        f"got {value:.15g}, which is too far in a tail, or too near a jump, of this distribution"
+    )
+
+
+class Law(ABC):
+    """What a `LossDistribution` asks of the mathematics behind it. Arrays are 1-D."""
+
+    unit: Fraction | None = None  # every value is a multiple of this
+
+    @abstractmethod
+    def sf(self, x: Array) -> Array:
+        """P(X > x)."""
+
+    @abstractmethod
+    def isf(self, chance: Array) -> Array:
+        """The smallest x with P(X > x) ≤ chance."""
+
+    @abstractmethod
+    def area(self, start: Array, end: Array) -> Array:
+        """∫ S from each start to its finite end."""
+
+    @abstractmethod
+    def excess(self, x: Array) -> Array:
+        """E[(X − x)₊]."""
+
+    @abstractmethod
+    def moment(self, order: int) -> float:
+        """E[X^order]."""
+
+    def cdf(self, x: Array) -> Array:
+        return 1 - self.sf(x)
+
+    def shortfall(self, chance: Array) -> Array:
+        """The mean of the worst `chance` of outcomes."""
+        threshold = self.isf(chance)
+        return threshold + self.excess(threshold) / chance
+
+    def variance(self) -> float:
+        second = self.moment(2)
+        return max(second - self.moment(1) ** 2, 0.0) if second < math.inf else math.inf
+
+
+class Severity(Law):
+    """A law that can be put on a grid."""
+
+    support: tuple[float, float]
+    lumpy = True  # has atoms, or peaks so narrow that a grid might hide them
+    floor = 0.0  # the absolute error of `sf`, where it matters in the far tail
+
+    @abstractmethod
+    def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
+        """∫ S between each edge and the next."""
+
+    @cached_property
+    def infinite_mean(self) -> bool:
+        return self.excess(self.isf(_LADDER[-1:]))[0] == math.inf
+
+    def area(self, start: Array, end: Array) -> Array:
+        edges = np.unique(np.concatenate([[0], start, end, [end.max() + 1]]))
+        cells = self.integrals(edges)
+        spans = zip(edges.searchsorted(start), edges.searchsorted(end), strict=True)
+        return np.array([cells[i:j].sum() for i, j in spans])
+
+
+class Atoms(Severity):
+    """Finitely many values. Moments from the order `infinite_from` on are infinite."""
+
+    def __init__(self, values: Array, weights: Array, infinite_from: float = math.inf) -> None:
+        self.values, position = np.unique(values[weights > 0], return_inverse=True)
+        merged = np.bincount(position, weights[weights > 0])
+        self.probs = merged / merged.sum()
+        self.infinite_from = infinite_from
+        self.support = self.values[0], self.values[-1]
+        from_top = np.append(merged[::-1].cumsum()[::-1], 0)
+        self._at_least = from_top / from_top[0]
+
+    @cached_property
+    def unit(self) -> Fraction | None:  # type: ignore[override]
+        values = self.values[self.values > 0]
+        if not len(values):
+            return Fraction(1)
+        if (values == values.round()).all() and values[-1] < 2**62:
+            return Fraction(int(np.gcd.reduce(values.astype(np.int64))))
+        parts = 1
+        while parts < 2**20 and values[-1] < 1e100 * values[0]:
+            steps = values / values[0] * parts
+            off = np.abs(steps - steps.round()) > 1e-14 * steps
+            if not off.any():
+                # In 15 digits, so that three steps of a tenth make 0.3.
+                return Fraction(f"{values[0]:.15g}") / parts
+            parts *= max(Fraction(steps[off][0]).limit_denominator(2**20).denominator, 2)
+        return None
+
+    def sf(self, x: Array) -> Array:
+        return self._at_least[self.values.searchsorted(x * (1 + 1e-14), side="right")]
+
+    def isf(self, chance: Array) -> Array:
+        reach = chance * (1 + FUZZ) + 2e-16 * (chance > FUZZ)
+        return self.values[(-self._at_least[1:]).searchsorted(-reach)]
+
+    def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
+        first = self.values.searchsorted(edges)
+        inside = slice(first[0], first[-1])
+        cell = np.arange(len(edges) - 1).repeat(np.diff(first))
+        partly = self.probs[inside] * (self.values[inside] - edges[cell])
+        wholly = np.diff(edges) * self._at_least[first[1:]]
+        return wholly + np.bincount(cell, partly, len(wholly))
+
+    def excess(self, x: Array) -> Array:
+        if self.infinite_from <= 1:
+            return np.full(len(x), np.inf)
+        return self.area(x, np.maximum(x, self.values[-1]))
+
+    def moment(self, order: int) -> float:
+        return float(self.probs @ self.values**order) if order < self.infinite_from else math.inf
+
+    def variance(self) -> float:
+        if self.infinite_from <= 2:
+            return math.inf
+        return float(self.probs @ (self.values - self.moment(1)) ** 2)
+
+
+class Simulated(Atoms):
+    """Independently simulated totals."""
+
+    def __init__(self, totals: Array, infinite_from: float = math.inf) -> None:
+        super().__init__(totals, np.ones(len(totals)), infinite_from)
+        self.runs = len(totals)
+
+    def isf(self, chance: Array) -> Array:
+        if chance.min() * self.runs < 10 - 1e-6:
+            raise ValueError(
+                f"level must leave 10 of the {self.runs:,} simulated totals beyond it, so be at "
+                f"most {1 - 10 / self.runs:.12g}; got {1 - chance.min():.12g}"
+            )
+        return super().isf(chance)
+
+    def var_error(self, chance: Array) -> Array:
+        """A quarter of the distribution-free interval of ±2 standard errors."""
+        self.isf(chance)
+        doubt = 2 * np.sqrt(chance * (1 - chance) / self.runs)
+        return (super().isf(chance - doubt) - super().isf(chance + doubt)) / 4
+
+    def es_error(self, chance: Array) -> Array:
+        """The standard error of the mean excess over VaR, divided by the chance."""
+        excesses = (Atoms((self.values - var).clip(min=0), self.probs) for var in self.isf(chance))
+        spread = [law.variance() if self.infinite_from > 2 else math.inf for law in excesses]
+        return np.sqrt(np.array(spread) / self.runs) / chance
+
+
+# Chances of exceedance: 31 through the body, and two in the tail.
+_LADDER = np.append(np.arange(31, 0, -1) / 32, [1e-3, 1e-4])
+_REACH = np.arange(-14, 100, 0.25)
+
+
+class Continuous(Severity):
+    """A continuous SciPy distribution, which lives on `support`."""
+
+    floor = 1e-16  # where a family has no survival function, SciPy takes 1 − cdf
+
+    def __init__(self, distribution: Any, support: tuple[float, float]) -> None:
+        self.distribution, self.support = distribution, support
+        self._marks = marks = self.isf(_LADDER)
+        self.lumpy = bool((marks[1:31] < 1.01 * marks[:30]).any())
+
+    def sf(self, x: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.distribution.sf(x)
+
+    def isf(self, chance: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.distribution.isf(chance)
+
+    def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
+        return integrate(self.sf, edges, tolerance)
+
+    def excess(self, x: Array) -> Array:
+        if x.min() >= self._far:
+            return np.array([self.beyond(start, 1) for start in x])
+        far = max(self._far, x.max())
+        return self.area(x, np.full(len(x), far)) + self.beyond(far, 1)
+
+    def moment(self, order: int) -> float:
+        edges = np.unique([0, self.support[0], *self._marks, self._far])
+        body = integrate(lambda y: self.sf(y ** (1 / order)), edges**order, 1e-10).sum()
+        total = float(body + self.beyond(self._far, order))
+        # SciPy's closed form is neater where it holds, but some give a number for a moment
+        # that does not exist.
+        with warnings.catch_warnings(action="ignore"):
+            known = float(self.distribution.moment(order)) if total < math.inf else total
+        return known if math.isclose(known, total, rel_tol=1e-8) else total
+
+    @property
+    def _far(self) -> float:
+        return self.support[1] if self.support[1] < math.inf else self._marks[-1]
+
+    def beyond(self, start: float, order: int) -> float:
+        """E[(X^order − start^order)₊], by the trapezoid rule in ln(x − start)."""
+        if start >= self.support[1]:
+            return 0.0
+        gap = (self._marks[-1] - self._marks[-2]) * np.exp(_REACH)
+        if start > 100 * gap[56]:
+            gap *= math.sqrt(start / gap[56]) / 10
+        with np.errstate(all="ignore"):
+            rise = order * np.log1p(gap / start)
+            logs = self.distribution.logpdf(start + gap) + np.log(gap) + order * np.log(start)
+            terms = np.exp(logs + rise + np.log(-np.expm1(-rise)))
+        terms[np.isnan(terms)] = 0  # far out, some densities give ∞ − ∞
+        # Beyond the last node a power-law tail goes on as a geometric series.
+        ratio = terms[-1] / terms[-2] if terms[-2] > 1e-12 * terms.max() else 0.0
+        if not ratio < 1 - 1e-9:
+            return math.inf
+        return float(terms.sum() + terms[-1] * ratio / (1 - ratio)) / 4

@@ -1,0 +1,196 @@
+"""The law of X + Y when a copula links the two losses.
+
+Split z into a + b. Then X + Y > z if both exceed their parts, or one makes up for the other:
+
+    S(z) = P(X > a, Y > b) + ∫ P(Y > z − x | X = x) dF_X(x) over x ≤ a + the same with X ↔ Y.
+
+With a and b at the same quantile, the integrands are steep only at their ends, however strong the
+link. ln S is smooth in ln z, so a few dozen values and a spline give it everywhere.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+from scipy.interpolate import CubicSpline
+
+from catbond_core.models.cell_integrals import integrate
+from catbond_core.models.checks import Array
+from catbond_core.models.copulas import Copula
+from catbond_core.models.laws import Atoms, Severity
+
+_ODDS = np.array([-16, -12, -9, -7, *np.arange(-5, 10, 0.75), *np.arange(10, 31, 2)])
+_TOLERANCE = 1e-5  # of a cruder estimate than the one that is kept
+_FLOOR = 1e-15
+_MOST_PAIRS = 2**22
+
+
+def linked_sum(first: Severity, second: Severity, copula: Copula) -> Severity:
+    """The law of the sum of two linked losses."""
+    if isinstance(first, Atoms) and isinstance(second, Atoms):
+        (x, p), (y, q) = _steps(first), _steps(second)
+        if len(x) * len(y) > _MOST_PAIRS:
+            raise _too_rough()
+        both = np.array([copula._both(chance, q) for chance in p])
+        chances = np.diff(np.diff(both, axis=0), axis=1)
+        atoms = Atoms((x[:, None] + y).ravel(), chances.ravel())
+        atoms.infinite_from = min(first.infinite_from, second.infinite_from)
+        return atoms
+    return _Spline(*((second, first) if isinstance(second, Atoms) else (first, second)), copula)
+
+
+def _steps(law: Atoms) -> tuple[Array, Array]:
+    """The values that matter, and the chance of reaching each, followed by 0."""
+    values = law.values[law.values <= law.isf(np.array([1e-18]))]
+    return values, np.concatenate([[1], law.sf(values[:-1]), [0]])
+
+
+def _too_rough() -> ValueError:
+    return ValueError(
+        "severities must be smooth, or have at most a few thousand values, for the sum of two "
+        "linked losses to be computed exactly; use ShockModel.simulate for these"
+    )
+
+
+def _one_makes_up(own: Severity, other: Severity, copula: Copula, chance: Array, z: Array) -> Array:
+    """∫ P(Y > z − x | X = x) dF(x) over the x whose P(X > x) is above `chance`.
+
+    By the trapezoid rule in the log-odds of x, with the nodes crowded towards the last.
+    """
+    last = -special.logit(chance.clip(1e-300, 1 - 1e-9))[:, None]
+    length = np.maximum(last, 0) + 32
+
+    def total(rows: np.ndarray, nodes: Array) -> Array:
+        back = np.exp(length[rows] * nodes - 15)
+        p = special.expit(np.log1p(back) - last[rows]).clip(max=1 - 2**-53)
+        given = copula._given(p, other.sf(z[rows, None] - own.isf(p)).clip(1e-300, 1 - 2**-53))
+        return (given * p * (1 - p) * back / (1 + back)).mean(axis=1) * length[rows, 0]
+
+    rows, count = np.arange(len(z)), 40
+    value = total(rows, np.arange(count) / count)
+    while len(rows):
+        if len(rows) * count > _MOST_PAIRS:
+            raise _too_rough()
+        change = (total(rows, (np.arange(count) + 0.5) / count) - value[rows]) / 2
+        value[rows] += change
+        scale = value[rows] + copula._both(chance[rows], chance[rows])
+        rows, count = rows[~(np.abs(change) <= _TOLERANCE * scale + _FLOOR)], 2 * count
+    return value
+
+
+class _Spline(Severity):
+    """X + Y for a continuous Y. Beyond a chance of 1e-13 its tail goes on as a power law."""
+
+    floor = _FLOOR
+
+    def __init__(self, first: Severity, second: Severity, copula: Copula) -> None:
+        self.first, self.second, self.copula = first, second, copula
+        self.lumpy = first.lumpy or second.lumpy
+        self.low, self.high = np.add(first.support, second.support)
+        with np.errstate(all="ignore"):
+            self._knots, self._logs = self._tabulate()
+        self._spline = CubicSpline(self._stretch(self._knots), self._logs)
+        self._top = top = self._knots[-1]
+        self._power = max(np.diff(self._logs[-2:])[0] / np.log(self._knots[-2] / top), 0)
+
+    def _stretch(self, z: Array) -> Array:
+        return np.log((z - self.low) / (self.high - z if self.high < math.inf else 1))
+
+    def _parts(self, odds: Array) -> Array:
+        return np.array([law.isf(special.expit(-odds)) for law in (self.first, self.second)])
+
+    def _tabulate(self) -> tuple[Array, Array]:
+        """Knots z and ln S(z). Each gap has a probe; one that the spline misses becomes a knot."""
+        parts = self._parts(_ODDS)
+        z = parts.sum(axis=0)
+        clear = np.minimum(z - self.low, self.high - z) > 1e-9 * z
+        clear &= np.diff(z, prepend=0) > 1e-9 * z
+        if clear.sum() < 4:
+            raise _too_rough()
+        # A column for each point: its log-odds, a, b and ln S.
+        knots = np.vstack([_ODDS, parts])[:, clear]
+        points = self._evaluate(np.hstack([knots, self._between(knots[:, :-1], knots[:, 1:])]))
+        while points.shape[1] < 2**14:
+            points = points[:, np.argsort(points[1] + points[2])]
+            z, logs = points[1] + points[2], points[3]
+            stretched = self._stretch(z)
+            if not (np.isfinite(logs).all() and (np.diff(stretched) > 0).all()):
+                break
+            miss = np.abs(CubicSpline(stretched[::2], logs[::2])(stretched[1::2]) - logs[1::2])
+            allowed = _TOLERANCE + 10 * _FLOOR / np.exp(logs[1::2])
+            probes = 2 * np.flatnonzero(miss > allowed) + 1
+            if not len(probes):
+                return z, logs
+            left = np.concatenate([probes - 1, probes])
+            fresh = self._between(points[:3, left], points[:3, left + 1])
+            points = np.hstack([points, self._evaluate(fresh)])
+        raise _too_rough()
+
+    def _between(self, left: Array, right: Array) -> Array:
+        middle = (left + right) / 2
+        parts = self._parts(middle[0])
+        start, z, end = (self._stretch(p.sum(axis=0)) for p in (left[1:], parts, right[1:]))
+        central = np.abs((z - start) / (end - start) - 0.5) < 0.25  # not so at a gap in a support
+        middle[1:, central] = parts[:, central]
+        return middle
+
+    def _evaluate(self, points: Array) -> Array:
+        first, second, copula = self.first, self.second, self.copula
+        a, b = points[1:]
+        z = a + b
+        if isinstance(first, Atoms):
+            values, reach = _steps(first)
+            if len(values) ** 2 > 4 * _MOST_PAIRS:
+                raise _too_rough()
+            rests = (second.sf(total - values) for total in z)
+            each = (copula._both(reach[:-1], q) - copula._both(reach[1:], q) for q in rests)
+            sf = np.array([chances.sum() for chances in each])
+        else:
+            p, q = first.sf(a), second.sf(b)
+            one = _one_makes_up(first, second, copula, p, z)
+            other = one if first is second else _one_makes_up(second, first, copula, q, z)
+            sf = copula._both(p, q) + one + other
+        return np.vstack([points, np.log(np.maximum(sf, 0) + _FLOOR / 1000)])
+
+    def sf(self, x: Array) -> Array:
+        logs = self._spline(self._stretch(x.clip(self._knots[0], self._top)))
+        if x.max() > self._top:
+            logs -= self._power * np.log(np.maximum(x / self._top, 1))
+        return np.exp(logs.clip(max=0)) * (x < self.high)
+
+    def isf(self, chance: Array) -> Array:
+        """Rough, since it only tells a grid where to look."""
+        return np.interp(-np.log(chance), -self._logs, self._knots)
+
+    def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
+        return integrate(self.sf, edges, tolerance)
+
+    @property
+    def infinite_mean(self) -> bool:
+        return self.first.infinite_mean or self.second.infinite_mean
+
+    def excess(self, x: Array) -> Array:
+        return np.array([self._beyond(start, 1) for start in x])
+
+    def moment(self, order: int) -> float:
+        if order == 1 or math.inf in (self.first.moment(order), self.second.moment(order)):
+            return self.first.moment(order) + self.second.moment(order)
+        return self._beyond(0, order)
+
+    def _beyond(self, start: float, order: int) -> float:
+        """E[(Z^order − start^order)₊]."""
+        edges = np.append(start, self._knots[self._knots > start])
+        weighted: Callable[[Array], Array] = lambda y: self.sf(y ** (1 / order))  # noqa: E731
+        body = integrate(weighted, edges**order).sum() if len(edges) > 1 else 0.0
+        if self.high < math.inf:
+            return float(body)
+        # So far out, the sum's tail is a fixed multiple of that of its heavier part.
+        top = edges[-1]
+        a, b = top / self._top * self._parts(_ODDS[-1:]).ravel()
+        law, far = (self.first, a) if a > b else (self.second, b)
+        chance = law.sf(np.array([far]))[0]
+        if not chance > 0 or isinstance(law, Atoms):
+            return float(body)
+        tail = law.beyond(far, order) * (top / far) ** order
+        return float(body + tail * self.sf(np.array([top]))[0] / chance)
