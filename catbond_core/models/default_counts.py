@@ -1,0 +1,147 @@
+"""The number of defaults in a credit portfolio, from its generating function P(z) = E[z^N].
+
+With u = z − 1, a cell of n obligors who each default with chance p has the function (1 + p·u)^n.
+
+If an obligor may default repeatedly, N is compound Poisson:
+
+    ln P = Σ_cells n·λ_ind·u + Σ_k λ_k·(Π_l (1 + s·u)^n − 1) + λ_global·(Π_cells (1 + g·u)^n − 1).
+
+If only once, then given G global shocks and S_k shocks in sector k an obligor defaults with chance
+p = 1 − e^(−λ_ind)·(1 − s)^S_k·(1 − g)^G, and the sectors are independent given G:
+
+    P = Σ_G P(G)·Π_k Σ_S P(S_k = S)·Π_l (1 + p·u)^n.
+
+One inverse FFT of P on the unit circle gives every P(N = m).
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import fft, special
+
+from catbond_core.models.checks import Array
+
+NEGLIGIBLE = 1e-16
+MOST_DEFAULTS = 1_500_000  # these two limits keep memory under 200 MB
+MOST_CASES = 3_000_000
+
+
+class Sector(NamedTuple):
+    """A sector's mean number of shocks over the horizon, and an entry for each of its ratings."""
+
+    shocks: float
+    obligors: Array
+    own_shocks: Array
+    sector_hit: Array
+    global_hit: Array
+
+
+def default_probs(sectors: list[Sector], global_shocks: float, repeated: bool) -> Array:
+    """P(N = 0), P(N = 1), …, as far as the chance of more is negligible."""
+    top = _ceiling(sectors, global_shocks)
+    if not repeated:
+        top = min(top, sum(sector.obligors.sum() for sector in sectors))
+    if top > MOST_DEFAULTS:
+        raise ValueError(
+            f"obligors, rates and horizon must keep the defaults below {MOST_DEFAULTS:,}; "
+            f"these could give {top:,.0f}"
+        )
+    # An odd size keeps z away from −1, where 1 + p·u may vanish.
+    size = min(3**a * 5**b for a in range(15) for b in range(10) if 3**a * 5**b > top)
+    angle = np.arange(size // 2 + 1) * (2 * np.pi / size)
+    spectrum = (_repeated if repeated else _single)(sectors, global_shocks, angle)
+    return np.maximum(fft.irfft(spectrum, size)[: int(top) + 1], 0)
+
+
+def _ceiling(sectors: list[Sector], global_shocks: float) -> float:
+    """Chernoff's bound: a count that even repeated defaults pass with negligible chance."""
+    tilt = np.geomspace(1e-7, 40, 120)
+    u = np.expm1(tilt)
+    log_p, log_global = np.zeros((2, len(tilt)))
+    for shocks, obligors, own_shocks, sector_hit, global_hit in sectors:
+        log_p += obligors @ own_shocks * u
+        log_p += shocks * np.expm1(np.minimum(obligors @ np.log1p(np.outer(sector_hit, u)), 500))
+        log_global += obligors @ np.log1p(np.outer(global_hit, u))
+    log_p += global_shocks * np.expm1(np.minimum(log_global, 500))
+    return math.ceil(((log_p - math.log(NEGLIGIBLE)) / tilt).min())
+
+
+def _log_binomials(obligors: Array, probs: Array, angle: Array) -> Any:
+    """ln Π_l (1 + p_l·u)^n_l, with l along the first axis of `probs` and the angle put last."""
+    # In real arithmetic, as NumPy's complex log1p is slow and loses the digits of a small p.
+    drop, rise = -2 * np.sin(angle / 2) ** 2, -np.sin(angle)
+    total = np.zeros((*probs.shape[1:], len(angle)), dtype=complex)
+    for n, p in zip(obligors, probs[..., None], strict=True):
+        total.real += n / 2 * np.log1p(2 * p * (1 - p) * drop)
+        total.imag += n * np.arctan2(p * rise, 1 + p * drop)
+    return total
+
+
+def _repeated(sectors: list[Sector], global_shocks: float, angle: Array) -> Any:
+    own_shocks = sum(sector.obligors @ sector.own_shocks for sector in sectors)
+    log_p = own_shocks * np.expm1(-1j * angle)
+    log_global = np.zeros_like(log_p)
+    for sector in sectors:
+        log_p += sector.shocks * np.expm1(_log_binomials(sector.obligors, sector.sector_hit, angle))
+        log_global += _log_binomials(sector.obligors, sector.global_hit, angle)
+    return np.exp(log_p + global_shocks * np.expm1(log_global))
+
+
+def _single(sectors: list[Sector], global_shocks: float, angle: Array) -> Any:
+    globals_, global_weights = _poisson(global_shocks)
+    counts, weights = zip(*(_poisson(sector.shocks) for sector in sectors), strict=True)
+    cases = len(globals_) * sum(
+        len(count) * len(sector.obligors) for count, sector in zip(counts, sectors, strict=True)
+    )
+    if cases > MOST_CASES:
+        raise ValueError(
+            f"rates and horizon must give at most {MOST_CASES:,} cases of shock counts and cells "
+            f"unless repeated=True; got {cases:,}"
+        )
+    probs = [_chances(s, globals_, count) for s, count in zip(sectors, counts, strict=True)]
+    variances = [
+        np.tensordot(s.obligors, p * (1 - p), 1) for s, p in zip(sectors, probs, strict=True)
+    ]
+    spectrum = np.zeros(len(angle), dtype=complex)
+    widest = 1 + 2**18 // max(variance.size for variance in variances)
+    start = 0
+    while start < len(angle):
+        block = slice(start, start + min(32 + start // 3, widest))
+        # The term of (G, S) is at most weight·exp(−2·variance·sin²(angle/2)), which falls fast
+        # with the angle. Leaving out what is negligible by this bound saves nearly all the work.
+        decay = -2 * math.sin(angle[start] / 2) ** 2
+        bounds = [w * np.exp(decay * v) for w, v in zip(weights, variances, strict=True)]
+        sums = [bound.sum(axis=1) for bound in bounds]
+        overall = global_weights * np.prod(sums, axis=0)
+        if overall.max() < NEGLIGIBLE:
+            break
+        product = np.ones((len(globals_), len(angle[block])), dtype=complex)
+        for sector, p, weight, bound, total in zip(
+            sectors, probs, weights, bounds, sums, strict=True
+        ):
+            live = bound * overall[:, None] > NEGLIGIBLE * total[:, None]
+            terms = np.zeros((*live.shape, product.shape[1]), dtype=complex)
+            terms[live] = np.exp(_log_binomials(sector.obligors, p[:, live], angle[block]))
+            product *= weight @ terms
+        spectrum[block] = global_weights @ product
+        start = block.stop
+    return spectrum
+
+
+def _chances(sector: Sector, globals_: Array, counts: Array) -> Array:
+    """An obligor's chance of default, by rating, global shocks and sector shocks."""
+    own, sector_hit, global_hit = (values[:, None, None] for values in sector[2:])
+    spared = special.xlog1py(counts, -sector_hit) + special.xlog1py(globals_[:, None], -global_hit)
+    return -np.expm1(spared - own)
+
+
+def _poisson(mean: float) -> tuple[Array, Array]:
+    """The counts whose chance is not negligible, and their chances."""
+    reach = 10 * math.sqrt(mean) + 30
+    counts = np.arange(max(math.floor(mean - reach), 0), mean + reach, dtype=float)
+    # From the ratios of neighbours, as ln Γ would lose digits for a large mean.
+    logs = np.append(0, np.log(max(mean, 1e-300) / counts[1:]).cumsum())
+    weights = np.exp(logs - logs.max())
+    kept = weights > NEGLIGIBLE
+    return counts[kept], weights[kept] / weights[kept].sum()
