@@ -1,0 +1,129 @@
+"""The explorers of notebook 4: the storms, and the loan portfolio."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import stats
+
+from catbond_core.data.tables import load_published
+from catbond_core.models.checks import Array
+from catbond_core.models.copulas import GaussianCopula, GumbelCopula
+from catbond_core.models.credit import CreditPortfolio, split_common_shocks, thin_common_shocks
+from catbond_core.models.loss_distribution import LossDistribution
+from catbond_core.models.moment_fit import fit_generalised_f
+from catbond_core.models.shocks import ShockModel
+from catbond_core.plots import losses as plot
+from catbond_core.plots.style import BLUE, INK, RED, legend
+from catbond_core.sliders.canvas import hold
+from catbond_core.sliders.explorer import Explorer, checkbox, dropdown, slider
+
+# Olmos's storms: the share of each class, and its chance of hitting France and Germany.
+SHARES = np.array([0.4, 0.3, 0.3])
+HIT_PROBS = [[1 / 2, 1 / 4], [1 / 6, 5 / 6], [5 / 6, 5 / 6]]
+YEARS = 5
+COPULAS = {"independence": None, "Gaussian": GaussianCopula, "Gumbel": GumbelCopula}
+
+
+def storm_explorer() -> Explorer:
+    """The count and the total of five years' storm losses, as their dependence changes."""
+    pareto = LossDistribution(stats.lomax(4, scale=3))
+    count_edges, edges = np.arange(142) - 0.5, np.linspace(0, 180, 121)
+
+    @lru_cache(maxsize=64)
+    def counted(rate: int, hits: str) -> tuple[LossDistribution, Array]:
+        count = ShockModel(rate * SHARES, HIT_PROBS, hits).counts(YEARS)
+        return count, count.density(count_edges)
+
+    @lru_cache(maxsize=64)
+    def totalled(rate: int, hits: str, copula: Any) -> tuple[LossDistribution, Array, Any]:
+        total = ShockModel(rate * SHARES, HIT_PROBS, hits).losses(YEARS, [pareto] * 2, copula)
+        try:
+            fit = fit_generalised_f(total)
+        except ValueError:
+            fit = None
+        return total, total.density(edges), fit
+
+    def draw(
+        left: Axes, right: Axes, tau: float, copula: str, rate: int, hits: str, level: float
+    ) -> str:
+        family = COPULAS[copula]
+        count, chances = counted(rate, hits)
+        total, density, fit = totalled(rate, hits, family(tau=tau) if family else None)
+        at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
+        plot.shape(left, count_edges, chances, "Number of losses in five years")
+        poisson = counted(rate, "individual")[1]
+        left.plot(count_edges[1:] - 0.5, poisson, ":", color=INK, lw=1.5, label="No common shocks")
+        plot.shape(right, edges, density, "Total loss in five years (money)", "Exact")
+        right.plot(
+            *((edges, fit.pdf(edges)) if fit else ([], [])), color=INK, lw=1, label="Moment fit"
+        )
+        plot.risk_measures(right, at_risk, shortfall)
+        hold(left, (-1, 141), (0, 0.09))
+        hold(right, (0, 180), (0, 0.06))
+        legend(left, loc="upper right")
+        legend(right, loc="upper right")
+        fitted = "no generalised F has these three moments."
+        if fit:
+            fit = LossDistribution(fit)
+            fitted = f"VaR {fit.value_at_risk(level):.1f}, ES {fit.expected_shortfall(level):.1f}."
+        return (
+            f"Count: mean {count.mean():.1f}, variance {count.variance():.1f}, "
+            f"VaR {count.value_at_risk(level):.0f}.\n"
+            f"Total loss: mean {total.mean():.1f}, VaR {at_risk:.1f}, ES {shortfall:.1f}. "
+            f"Moment fit: {fitted}"
+        )
+
+    controls = {
+        "tau": slider(r"Kendall's $\tau$", 0.5, 0, 0.9, 0.05),
+        "copula": dropdown("Copula", list(COPULAS), "Gumbel"),
+        "rate": slider(r"Storms a year $\lambda$", 10, 4, 16, 1),
+        "hits": dropdown("Hits", ["individual", "independent", "comonotone"], "independent"),
+        "level": _level(),
+    }
+    return Explorer(draw, controls, ncols=2)
+
+
+def credit_explorer() -> Explorer:
+    """The defaults among Olmos's 100,000 loans, as individual shocks give way to common ones."""
+    table = load_published("olmos_credit_parameters")
+    all_common = CreditPortfolio.from_table(table[table["scenario"] == "d"])
+    edges, counts = np.arange(0, 4501, 25) - 0.5, np.arange(0, 4501, 10)
+
+    @lru_cache(maxsize=256)
+    def solve(share: float, factor: float, repeated: bool) -> LossDistribution:
+        portfolio = split_common_shocks(thin_common_shocks(all_common, share), factor)
+        return portfolio.defaults(repeated=repeated)
+
+    def backdrop(_left: Axes, right: Axes) -> None:
+        right.plot(counts, solve(0, 1, False).sf(counts), ":", color=INK, label="No common shocks")
+        right.set(xlabel="Defaults in a year", ylabel="Chance of more", yscale="log")
+        right.set(xlim=(0, 4500), ylim=(1e-4, 1.5))
+
+    def draw(left: Axes, right: Axes, *, level: float, **model: Any) -> str:
+        total = solve(**model)
+        at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
+        plot.shape(left, edges, total.density(edges), "Defaults in a year")
+        plot.risk_measures(left, at_risk, shortfall)
+        right.plot(counts, total.sf(counts), color=BLUE, label="This portfolio")
+        right.plot([0, at_risk, at_risk], [1 - level, 1 - level, 1e-4], "--", color=RED, lw=1.2)
+        hold(left, (0, 4500), (0, 0.0035))
+        legend(left, loc="upper right")
+        legend(right, loc="upper right")
+        return (
+            f"Mean {total.mean():,.0f} defaults, standard deviation {total.variance() ** 0.5:,.0f}."
+            f" At {level:.1%}: VaR {at_risk:,.0f}, ES {shortfall:,.0f}."
+        )
+
+    controls = {
+        "share": slider("Defaults from common shocks", 0.6, 0, 1, 0.05, ".0%"),
+        "factor": slider("More frequent and milder, $f$", 1, 0.5, 4, 0.25),
+        "level": _level(),
+        "repeated": checkbox("an obligor may default again"),
+    }
+    return Explorer(draw, controls, backdrop=backdrop, ncols=2)
+
+
+def _level() -> Any:
+    return slider("Confidence level", 0.99, 0.9, 0.999, 0.001, ".1%")
