@@ -56,14 +56,14 @@ def cash_flows(ax: Axes, bond: Bond, price: float, event: float | None = None) -
     ax.axhline(0, color=INK, lw=1)
     last = bond.term + bond.delay(bond.term)
     ax.set(xlim=(-0.3 * last, 1.15 * last), ylim=(-1.35 * price, 1.35 * bond.payment_no_event))
-    ax.set(xlabel="Years from the issue", ylabel="Cash to the investor", title=title)
+    ax.set(xlabel="Years from the issue", ylabel="Cash to the investor (USD)", title=title)
 
 
 def price_by_rate(ax: Axes, bond: Bond, hazard: float, riskfree: float, top: float = 0.3) -> None:
     """The price against the rate of events, with `hazard` marked."""
     rates, price = np.linspace(0, top, 61), bond.price(hazard, riskfree)
     _curve(ax, rates, bond.price(rates, riskfree), hazard, price)
-    ax.set(xlabel=_RATE, ylabel="Price (money)", title=f"Type {bond.kind}: price {price:.2f}")
+    ax.set(xlabel=_RATE, ylabel="Price (USD)", title=f"Type {bond.kind}: price {price:.2f}")
 
 
 def yield_by_rate(
@@ -95,7 +95,7 @@ def payment_by_time(ax: Axes, bond: Bond) -> None:
     times = np.linspace(0, bond.term, 21)
     payments = bond.payment(times)
     _level(ax, times, payments, BLUE)
-    ax.set(ylabel="Payment (money)", title=f"After an event: investor gets {_span(payments)}")
+    ax.set(ylabel="Payment (USD)", title=f"Investor gets {_span(payments)}")
 
 
 def funds_by_time(
@@ -105,7 +105,7 @@ def funds_by_time(
     times = np.linspace(0, bond.term, 21)
     funds = bond.issuer_funds(times, price, riskfree)
     _level(ax, times, funds, GREEN, shade)
-    ax.set(ylabel="Funds (money)", title=f"After an event: issuer has {_span(funds)}")
+    ax.set(ylabel="Funds (USD)", title=f"Issuer has {_span(funds)}")
 
 
 def design_region(ax: Axes, bond: Bond, price: float, riskfree: float) -> None:
@@ -124,7 +124,8 @@ def beside_printed(computed: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFram
     """The table of nineteen bonds, with the `printed` text in brackets where it differs."""
 
     def shown(ours: float, theirs: str) -> str:
-        text = f"{ours:z.{len(theirs.partition('.')[2]) or 2}f}"
+        # An exact half, such as 23.125, rounds up as it does in print.
+        text = f"{ours + 1e-9:z.{len(theirs.partition('.')[2]) or 2}f}"
         return text if theirs in (text, "") else f"{text} [{theirs}]"
 
     columns = {
