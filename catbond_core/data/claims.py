@@ -20,7 +20,7 @@ from catbond_core.data.table import Table, read_table
 from catbond_core.data.times import read_times, time_columns
 
 _YES_NO = {
-    **dict.fromkeys(["1", "yes", "y", "si", "s", "true", "verdadero", "x"], 1.0),
+    **dict.fromkeys(["1", "yes", "y", "si", "s", "true", "verdadero"], 1.0),
     **dict.fromkeys(["0", "no", "n", "false", "falso"], 0.0),
 }
 _MEXICO_CITY = re.compile(r"mexicocity|ciudaddemexico|cddemexico|cdmx|distritofederal|(^|mexico)df")
@@ -106,6 +106,8 @@ def read_losses(
     missing = np.isnan(losses)
     table.warn_of(missing, f"no loss, so {missing.sum()} of {len(losses)} rows are left out")
     table.warn_of(losses < 0, "negative loss; kept as it is")
+    if re.fullmatch(r"column \d+", table.header(name)) and losses[0] in range(1900, 2101):
+        warn(f"{table.name} has no header, so {losses[0]:.0f} is read as a loss. Is it a year?")
     losses = losses[~missing]
     if len(losses) > 3 and losses[-1] > 0 and np.isclose(losses[-1], losses[:-1].sum(), atol=0):
         last = table.lines == table.lines[~missing][-1]

@@ -19,7 +19,7 @@ _KM_PER = {
     "km": 1.0,
     **dict.fromkeys(["m", "meters", "metres", "metros"], 0.001),
     **dict.fromkeys(["mi", "miles", "millas"], 1.609344),
-    "ft": 0.0003048,
+    **dict.fromkeys(["ft", "feet", "pies"], 0.0003048),
 }
 _SIGNS = {
     "latitude": {"°": 1, "n": 1, "north": 1, "norte": 1, "s": -1, "south": -1, "sur": -1},
@@ -86,7 +86,8 @@ def _read_depth(table: Table) -> Floats:
         return np.full(len(table.lines), np.nan)
     unit = next((_KM_PER[word] for word in words(table.header("depth")) if word in _KM_PER), 1)
     in_cells = {name: km / unit for name, km in _KM_PER.items()}
-    depth = read_numbers(table, "depth", in_cells, small=unit >= 1) * unit
+    in_km = unit >= 1 and "m" not in table.columns["depth"].joined.lower().replace("km", "")
+    depth = read_numbers(table, "depth", in_cells, small=in_km) * unit
     table.warn_of(
         depth > DEEPEST,
         f"depths over {DEEPEST} km look like metres; kept as they are. "

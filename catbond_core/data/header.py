@@ -58,10 +58,12 @@ def find_header(
             found = match(cells, {}, chosen)
         below = slice(i + headed, i + headed + 2)  # a row of units may come before the numbers
         widths = Counter(len(row) for _, row in rows[i + headed : i + _RUN])
+        last = max(n for n, cell in enumerate(cells) if cell.strip())
+        overhung = any(any(row[last + 1 :]) for _, row in rows[below])  # as a title is
         score = (
             len(found) if len(found) > 1 else 0,  # one known word may be a title
             any(values[below]),
-            headed and (filled > 1 or not any(any(row[1:]) for _, row in rows[below])),
+            headed and (filled > 1 or not overhung),
             len(cells) > 1 and 2 * widths[len(cells)] >= widths.total(),
             filled if headed else 0,
             len(found),

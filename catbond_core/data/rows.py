@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections import defaultdict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from catbond_core.data.messages import name_lines, warn
 from catbond_core.data.names import key
 
 _BATCH = 200  # rows; few enough to stay in the processor's cache
+_LABEL = re.compile(r"\w[^\s:]*( [^\s:]+){0,2}")  # too short for a footer: a row's name, perhaps
 _SUMMARY = re.compile(
     r"(grand?|sub)?[ -]?total(es|s)?\b.{0,20}|.{1,30} total"
     r"|(sum|suma|count|cuenta|mean|average|promedio|median?a?|m[aá]x|m[ií]n|m[aá]ximo|m[ií]nimo):?",
@@ -25,7 +27,7 @@ def read_rows(name: str, header: Header, places: list[int]) -> tuple[NDArray[np.
     """The line numbers of the rows of data, and the joined cells of each column at `places`."""
     width = len(header.cells)
     lines = array("q")
-    odd: dict[str, list[int]] = {kind: [] for kind in ("units", "note", "long", "short", "summary")}
+    odd: dict[str, list[int]] = defaultdict(list)
     pieces: list[list[str]] = [[] for _ in places]
     with tqdm(unit=" rows", delay=2, leave=False) as progress:
         for starts, rows in header.source.batches(_BATCH):
@@ -52,6 +54,7 @@ def read_rows(name: str, header: Header, places: list[int]) -> tuple[NDArray[np.
     for some, message in [
         (odd["units"], 'text, not data; left out. Units belong in the header, as in "depth (m)"'),
         ([line for line in odd["note"] if line < footer or width == 1], "text, not data; left out"),
+        (odd["label"], "a name with no values; left out"),
         (odd["long"], f"more cells than the header's {width}; left out"),
         (odd["short"], f"fewer cells than the header's {width}; the last are taken as missing"),
         (totals[::-1], "a total or an average; left out"),
@@ -77,16 +80,16 @@ def _keep_data(batch: Batch, header: Header, odd: dict[str, list[int]], *, first
     for line, row in zip(*batch, strict=True):
         if line > header.line:
             kind = _kind_of_row(row, header, first=first and not lines)
-            if kind in odd:
+            if kind not in ("data", "blank"):
                 odd[kind].append(line)
-            if kind not in ("blank", "units", "note", "long"):
+            if kind in ("data", "short", "summary"):
                 lines.append(line)
                 rows.append(row[:width] + [""] * (width - len(row)))
     return lines, rows
 
 
 def _kind_of_row(row: list[str], header: Header, *, first: bool) -> str:
-    """One of data, blank (or a comment), units, note, summary, long and short."""
+    """One of data, blank (or a comment), units, label, note, summary, long and short."""
     filled = [text for cell in row if (text := cell.strip())]
     width = len(header.cells)
     ragged = len(row) != width and header.source.sheet is None
@@ -99,8 +102,16 @@ def _kind_of_row(row: list[str], header: Header, *, first: bool) -> str:
     if not any(map(is_value, filled)):
         if filled == [text for cell in header.cells if (text := cell.strip())]:
             return "blank"  # the header again, where two exports were joined
-        if first and width > 1 and not any(key(text) and is_missing(text) for text in filled):
+        says_missing = any(key(text) and is_missing(text) for text in filled)
+        if first and header.has_rows and width > 1 and not says_missing:
             return "units"
+        if (
+            len(filled) == 1 < width
+            and not ragged
+            and not says_missing
+            and _LABEL.fullmatch(filled[0])
+        ):
+            return "label"
         if ragged or (len(filled) == 1 and not is_missing(filled[0])):
             return "note"
     if ragged and len(row) > width:
