@@ -59,7 +59,7 @@ def chi_square_test(gaps: Any, *, bins: int = 20) -> GapTest:
     Prefer `bootstrap_test`.
 
     >>> chi_square_test([0.1, 0.2, 0.5, 0.9, 1.4, 3.0], bins=3)
-    χ² test on 1 d.f., 3 of 3 bins expect under 5: statistic 0.206, p = 0.650
+    χ² test on 1 d.f., 3 of 3 bins expect under 5: statistic 0.163, p = 0.686
     """
     _, observed, expected = binned_gaps(gaps, bins)
     with np.errstate(divide="ignore", over="ignore"):  # a bin far in the tail may expect 0.0

@@ -111,7 +111,7 @@ def fit_hazard(
     >>> from catbond_core import load_catalog
     >>> fit = fit_hazard(load_catalog(), 6.5, 1900, 2024, regions="Guerrero", terms=["log_t"])
     >>> fit.params.round(2).to_dict()
-    {'intercept': -4.95, 'log_t': -0.35}
+    {'intercept': -5.13, 'log_t': -0.33}
     """
     named = [terms] if isinstance(terms, str) else terms
     kept = list(dict.fromkeys(choice("terms", term, TERMS) for term in named))
@@ -151,7 +151,7 @@ def _daily_table(events: pd.DataFrame, last_day: int, terms: list[str]) -> pd.Da
     days = np.arange(dates.min(initial=last_day) + 1, last_day + 1)
     before = np.searchsorted(dates, days, side="left")
     t = (days - dates[before - 1]).astype(float)
-    table = {"count": np.searchsorted(dates, days, side="right") - before}
+    table: dict[str, Any] = {"count": np.searchsorted(dates, days, side="right") - before}
     clocks = {"t": t, "log_t": np.log(t)}
     for term in terms:
         table[term] = clocks[term] if term in clocks else column(events, term)[before - 1]

@@ -69,7 +69,7 @@ def as_regions(regions: Regions) -> list[Region]:
     named = {region.name: region for region in REGIONS}
     many = isinstance(regions, Iterable) and not isinstance(regions, str)
     given: list[Any] = list(regions) if many else [regions]  # type: ignore[arg-type]
-    found = [named.get(item, item) if isinstance(item, str) else item for item in given]
+    found: list[Any] = [named.get(item, item) if isinstance(item, str) else item for item in given]
     if not found or not all(isinstance(item, Region) for item in found):
         raise ValueError(
             "regions must be one or more Region(name, west, east, south, north), or names among "

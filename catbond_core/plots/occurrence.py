@@ -46,11 +46,11 @@ def rate_frame(ax: Axes, names: Sequence[str]) -> None:
 
 
 def rate_bars(ax: Axes, rates: pd.DataFrame) -> None:
-    """Each rate and its interval. With no event, the bar runs off the left edge."""
+    """Each rate and its interval. A bar that reaches 0, or near it, runs off the left edge."""
     rate, low, high = (rates[name].to_numpy() for name in ("rate", "low", "high"))
     rows, left = np.arange(len(rates)), np.maximum(low, ax.get_xlim()[0])
-    ax.hlines(rows, left, high, color=BLUE, lw=6, alpha=0.35, label=tr("95% interval"))
-    ax.plot(np.where(rate > 0, rate, np.nan), rows, "o", color=BLUE, ms=8, label=tr("Counted"))
+    ax.hlines(rows, left, high, color=BLUE, lw=9, alpha=0.35, label=tr("95% interval"))
+    ax.plot(np.where(rate > 0, rate, np.nan), rows, "o", color=BLUE, ms=6, label=tr("Counted"))
 
 
 def rates_beside_printed(ax: Axes, rates: pd.DataFrame, printed: pd.Series) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from catbond_core.models.nnts import checked_angles
 from catbond_core.plots.language import tr
@@ -15,8 +14,14 @@ from catbond_core.plots.style import BLUE, RED, legend, literal, series
 TURN = 2 * np.pi
 
 
-def circular_histogram(ax: Any, angles: Any, densities: Mapping[str, Any]) -> None:
-    """On polar axes: the `angles` in each twelfth of the year, and what each density expects."""
+def circular_histogram(place: Axes, angles: Any, densities: Mapping[str, Any]) -> None:
+    """The `angles` in each twelfth of the year, and what each density expects.
+
+    Polar axes take the `place` of those given.
+    """
+    figure: Any = place.figure
+    ax = figure.add_subplot(place.get_subplotspec(), projection="polar")
+    place.remove()
     angles = checked_angles(angles) % TURN
     counts, edges = np.histogram(angles, 12, (0, TURN))
     middles, around = edges[:-1] + TURN / 24, np.linspace(0, TURN, 240)
@@ -24,13 +29,15 @@ def circular_histogram(ax: Any, angles: Any, densities: Mapping[str, Any]) -> No
     for index, (name, density) in enumerate(densities.items(), start=1):
         expected = density.pdf(around) * len(angles) * TURN / 12
         ax.plot(around, expected, label=literal(name), **series(index))
-    ax.set(theta_zero_location="N", theta_direction=-1, rlabel_position=0)
-    ax.set_xticks(middles, tr("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec").split())
-    ax.xaxis.grid(False)
-    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=True, prune="lower"))
-    ax.tick_params(axis="y", labelsize=9)
-    ax.set_title(tr("Earthquakes in each month"), y=1.1)
-    legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=2)
+    ax.set(theta_zero_location="N", theta_direction=-1)
+    months = tr("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec").split()
+    # The counts go with the months, since the curves would cross a radial scale.
+    ax.set_xticks(middles, [f"{month}\n{n}" for month, n in zip(months, counts, strict=True)])
+    ax.tick_params(axis="x", pad=8)
+    ax.set_yticks([])
+    ax.grid(False)
+    ax.set_title(tr("Earthquakes in each month"), y=1.15)
+    legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
 
 
 def order_posterior(ax: Axes, sampled: pd.Series, integrated: pd.Series) -> None:

@@ -43,8 +43,8 @@ def _printed() -> tuple[pd.Series, pd.Series]:
 
 
 def _region_rates(catalog: pd.DataFrame) -> tuple[pd.DataFrame, list[Cell]]:
-    rows = {}
-    for name, regions in [*((region.name, region) for region in REGIONS), ("all", REGIONS)]:
+    rows, zones = {}, {region.name: [region] for region in REGIONS} | {"all": list(REGIONS)}
+    for name, regions in zones.items():
         waits = gaps_between(_events(catalog, regions))
         if len(waits) < 2:
             raise ValueError(
@@ -103,7 +103,7 @@ def _gaps(figure: Figure, catalog: pd.DataFrame) -> None:
 def _season(figure: Figure, catalog: pd.DataFrame) -> None:
     angles = time_of_year(_events(catalog))
     densities = {tr("Uniform"): fit_nnts(angles, 0), tr("NNTS, order 2"): fit_nnts(angles, 2)}
-    season.circular_histogram(figure.add_subplot(projection="polar"), angles, densities)
+    season.circular_histogram(figure.subplots(), angles, densities)
 
 
 def _order(figure: Figure, catalog: pd.DataFrame) -> None:

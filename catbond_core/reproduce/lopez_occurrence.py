@@ -26,6 +26,7 @@ def _table6(catalog: pd.DataFrame) -> tuple[pd.DataFrame, list[Cell]]:
     given.index = pd.Index(names, name="trigger")
     results = pd.DataFrame([_counted(catalog, *trigger) for trigger in triggers], given.index)
     printed = load_published("lopez_table6_rates", as_text=True)
+    printed["rate"] = printed["rate"].str.ljust(4, "0")  # her 0.2 is exact, and must not pass 0.19
     quoted = {"rate at magnitude 7.8 within 20 km": _counted(catalog, 7.8, 20)["rate"]}
     checked = cells(printed, results) + text_cells("lopez_occurrence_text", quoted)
     return given.join(results), [replace(cell, uses_catalog=True) for cell in checked]

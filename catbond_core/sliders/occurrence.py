@@ -14,9 +14,11 @@ from catbond_core.models.log_linear import conditional_probability
 from catbond_core.models.rates import event_probability, region_rates, select_events
 from catbond_core.models.regions import REGIONS
 from catbond_core.plots import gaps, maps, occurrence
+from catbond_core.sliders.canvas import hold
 from catbond_core.sliders.explorer import Explorer, slider
 
 TERM = 3
+RATES = (0.003, 10)
 
 
 def rates_explorer(catalog: pd.DataFrame | None = None) -> Explorer:
@@ -30,7 +32,7 @@ def rates_explorer(catalog: pd.DataFrame | None = None) -> Explorer:
         maps.basemap(left)
         maps.outline_regions(left)
         occurrence.rate_frame(right, [region.name for region in REGIONS])
-        right.set_xlim(1e-4, 30)
+        right.set_xlim(RATES)
 
     def draw(left: Axes, right: Axes, *, min_magnitude: float, start: int) -> pd.DataFrame:
         rates = region_rates(record, min_magnitude, start, end)
@@ -39,6 +41,7 @@ def rates_explorer(catalog: pd.DataFrame | None = None) -> Explorer:
         )
         maps.epicentres(left, events)
         occurrence.rate_bars(right, rates)
+        hold(right, x=RATES)
         values = rates[["rate", "low", "high"]].to_numpy()
         chances = event_probability(values, TERM)
         rows = {
@@ -53,7 +56,7 @@ def rates_explorer(catalog: pd.DataFrame | None = None) -> Explorer:
         "min_magnitude": slider("Magnitude, or above", 6.5, 5.5, 8.2, 0.1),
         "start": slider("First year", first, first, max(first + 1, end - 9), 1),
     }
-    return Explorer(draw, controls, backdrop=backdrop, height=3.2, ncols=2, width_ratios=[3, 2])
+    return Explorer(draw, controls, backdrop=backdrop, height=3.2, ncols=2, width_ratios=[4, 3])
 
 
 def waiting_explorer(mean_gap: float = 4) -> Explorer:
