@@ -10,6 +10,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2.2
+  - patsy>=0.5.6
   - pillow>=10.0
   - scipy>=1.13
   - statsmodels>=0.14.4

@@ -95,7 +95,7 @@ def payment_by_time(ax: Axes, bond: Bond) -> None:
     times = np.linspace(0, bond.term, 21)
     payments = bond.payment(times)
     _level(ax, times, payments, BLUE)
-    ax.set(ylabel="Payment (USD)", title=f"Investor gets {_span(payments)}")
+    ax.set(ylabel="Payment (USD)", title=f"Event: investor gets {_span(payments)}")
 
 
 def funds_by_time(
@@ -105,7 +105,7 @@ def funds_by_time(
     times = np.linspace(0, bond.term, 21)
     funds = bond.issuer_funds(times, price, riskfree)
     _level(ax, times, funds, GREEN, shade)
-    ax.set(ylabel="Funds (USD)", title=f"Issuer has {_span(funds)}")
+    ax.set(ylabel="Funds (USD)", title=f"Event: issuer has {_span(funds)}")
 
 
 def design_region(ax: Axes, bond: Bond, price: float, riskfree: float) -> None:
