@@ -36,7 +36,7 @@ def circular_histogram(place: Axes, angles: Any, densities: Mapping[str, Any]) -
     ax.tick_params(axis="x", pad=8)
     ax.set_yticks([])
     ax.grid(False)
-    ax.set_title(tr("Earthquakes in each month"), y=1.15)
+    ax.set_title(tr("Earthquakes in each twelfth of the year"), y=1.15)
     legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
 
 
