@@ -22,9 +22,10 @@ from scipy import fft, special
 
 from catbond_core.models.checks import Array
 
-NEGLIGIBLE = 1e-16
-MOST_DEFAULTS = 1_500_000  # these two limits keep memory under 200 MB
-MOST_CASES = 3_000_000
+_NEGLIGIBLE = 1e-16
+_MOST_DEFAULTS = 1_500_000  # these two limits keep memory under 200 MB
+_MOST_CASES = 3_000_000
+_FAST_ODD = [3**a * 5**b for a in range(15) for b in range(10)]
 
 
 class Sector(NamedTuple):
@@ -42,16 +43,24 @@ def default_probs(sectors: list[Sector], global_shocks: float, repeated: bool) -
     top = _ceiling(sectors, global_shocks)
     if not repeated:
         top = min(top, sum(sector.obligors.sum() for sector in sectors))
-    if top > MOST_DEFAULTS:
+    if top > _MOST_DEFAULTS:
         raise ValueError(
-            f"obligors, rates and horizon must keep the defaults below {MOST_DEFAULTS:,}; "
+            f"obligors, rates and horizon must keep the defaults below {_MOST_DEFAULTS:,}; "
             f"these could give {top:,.0f}"
         )
+    spectrum = (_repeated if repeated else _single)(sectors, global_shocks, _angles(top))
+    return np.maximum(_invert(spectrum)[: int(top) + 1], 0)
+
+
+def _angles(top: float) -> Array:
+    """The θ of the points z = e^(−iθ) on half the circle, enough for the counts 0 to `top`."""
     # An odd size keeps z away from −1, where 1 + p·u may vanish.
-    size = min(3**a * 5**b for a in range(15) for b in range(10) if 3**a * 5**b > top)
-    angle = np.arange(size // 2 + 1) * (2 * np.pi / size)
-    spectrum = (_repeated if repeated else _single)(sectors, global_shocks, angle)
-    return np.maximum(fft.irfft(spectrum, size)[: int(top) + 1], 0)
+    size = min(odd for odd in _FAST_ODD if odd > top)
+    return np.arange(size // 2 + 1) * (2 * np.pi / size)
+
+
+def _invert(spectrum: Any) -> Array:
+    return fft.irfft(spectrum, 2 * len(spectrum) - 1)
 
 
 def _ceiling(sectors: list[Sector], global_shocks: float) -> float:
@@ -64,7 +73,7 @@ def _ceiling(sectors: list[Sector], global_shocks: float) -> float:
         log_p += shocks * np.expm1(np.minimum(obligors @ np.log1p(np.outer(sector_hit, u)), 500))
         log_global += obligors @ np.log1p(np.outer(global_hit, u))
     log_p += global_shocks * np.expm1(np.minimum(log_global, 500))
-    return math.ceil(((log_p - math.log(NEGLIGIBLE)) / tilt).min())
+    return math.ceil(((log_p - math.log(_NEGLIGIBLE)) / tilt).min())
 
 
 def _log_binomials(obligors: Array, probs: Array, angle: Array) -> Any:
@@ -79,13 +88,26 @@ def _log_binomials(obligors: Array, probs: Array, angle: Array) -> Any:
 
 
 def _repeated(sectors: list[Sector], global_shocks: float, angle: Array) -> Any:
-    own_shocks = sum(sector.obligors @ sector.own_shocks for sector in sectors)
-    log_p = own_shocks * np.expm1(-1j * angle)
-    log_global = np.zeros_like(log_p)
-    for sector in sectors:
-        log_p += sector.shocks * np.expm1(_log_binomials(sector.obligors, sector.sector_hit, angle))
-        log_global += _log_binomials(sector.obligors, sector.global_hit, angle)
-    return np.exp(log_p + global_shocks * np.expm1(log_global))
+    # ln P = u·Σ_m z^m·(the mean number of shocks that cause more than m defaults). One shock
+    # causes few, so its share of that sum needs only a short transform.
+    size = 2 * len(angle) - 1
+    obligors, own_shocks, _, global_hit = np.hstack([sector[1:] for sector in sectors])
+    above = np.zeros(size)
+    above[0] = obligors @ own_shocks
+    kinds = [(sector.shocks, sector.obligors, sector.sector_hit) for sector in sectors]
+    for shocks, exposed, hit in [*kinds, (global_shocks, obligors, global_hit)]:
+        if shocks > 10 * _NEGLIGIBLE:
+            tail = _tail_of_one_shock(exposed, hit)[:size]
+            above[: len(tail)] += shocks * tail
+    return np.exp(np.expm1(-1j * angle) * fft.rfft(above))
+
+
+def _tail_of_one_shock(obligors: Array, hit: Array) -> Array:
+    """The chance that it causes more than 0, 1, 2, … defaults."""
+    mean = float(obligors @ hit)
+    angle = _angles(mean + 10 * math.sqrt(mean) + 40)[1:]
+    spectrum = np.expm1(_log_binomials(obligors, hit, angle)) / np.expm1(-1j * angle)
+    return _invert(np.append(mean, spectrum))
 
 
 def _single(sectors: list[Sector], global_shocks: float, angle: Array) -> Any:
@@ -94,9 +116,9 @@ def _single(sectors: list[Sector], global_shocks: float, angle: Array) -> Any:
     cases = len(globals_) * sum(
         len(count) * len(sector.obligors) for count, sector in zip(counts, sectors, strict=True)
     )
-    if cases > MOST_CASES:
+    if cases > _MOST_CASES:
         raise ValueError(
-            f"rates and horizon must give at most {MOST_CASES:,} cases of shock counts and cells "
+            f"rates and horizon must give at most {_MOST_CASES:,} cases of shock counts and cells "
             f"unless repeated=True; got {cases:,}"
         )
     probs = [_chances(s, globals_, count) for s, count in zip(sectors, counts, strict=True)]
@@ -104,27 +126,26 @@ def _single(sectors: list[Sector], global_shocks: float, angle: Array) -> Any:
         np.tensordot(s.obligors, p * (1 - p), 1) for s, p in zip(sectors, probs, strict=True)
     ]
     spectrum = np.zeros(len(angle), dtype=complex)
-    widest = 1 + 2**18 // max(variance.size for variance in variances)
     start = 0
     while start < len(angle):
-        block = slice(start, start + min(32 + start // 3, widest))
         # The term of (G, S) is at most weight·exp(−2·variance·sin²(angle/2)), which falls fast
         # with the angle. Leaving out what is negligible by this bound saves nearly all the work.
         decay = -2 * math.sin(angle[start] / 2) ** 2
         bounds = [w * np.exp(decay * v) for w, v in zip(weights, variances, strict=True)]
-        sums = [bound.sum(axis=1) for bound in bounds]
-        overall = global_weights * np.prod(sums, axis=0)
-        if overall.max() < NEGLIGIBLE:
+        overall = global_weights * np.prod([bound.sum(axis=1) for bound in bounds], axis=0)
+        (rows,) = np.nonzero(overall > _NEGLIGIBLE)
+        if not len(rows):
             break
-        product = np.ones((len(globals_), len(angle[block])), dtype=complex)
-        for sector, p, weight, bound, total in zip(
-            sectors, probs, weights, bounds, sums, strict=True
-        ):
-            live = bound * overall[:, None] > NEGLIGIBLE * total[:, None]
-            terms = np.zeros((*live.shape, product.shape[1]), dtype=complex)
-            terms[live] = np.exp(_log_binomials(sector.obligors, p[:, live], angle[block]))
+        widest = 1 + 2**18 // (len(rows) * max(map(len, counts)))
+        block = slice(start, start + min(32 + start // 3, widest))
+        product = np.ones((len(rows), len(angle[block])), dtype=complex)
+        for sector, p, weight, bound in zip(sectors, probs, weights, bounds, strict=True):
+            share = bound[rows] / bound[rows].sum(axis=1, keepdims=True)
+            g, s = np.nonzero(share * overall[rows, None] > _NEGLIGIBLE)
+            terms = np.zeros((*share.shape, product.shape[1]), dtype=complex)
+            terms[g, s] = np.exp(_log_binomials(sector.obligors, p[:, rows[g], s], angle[block]))
             product *= weight @ terms
-        spectrum[block] = global_weights @ product
+        spectrum[block] = global_weights[rows] @ product
         start = block.stop
     return spectrum
 
@@ -143,5 +164,5 @@ def _poisson(mean: float) -> tuple[Array, Array]:
     # From the ratios of neighbours, as ln Γ would lose digits for a large mean.
     logs = np.append(0, np.log(max(mean, 1e-300) / counts[1:]).cumsum())
     weights = np.exp(logs - logs.max())
-    kept = weights > NEGLIGIBLE
+    kept = weights > _NEGLIGIBLE
     return counts[kept], weights[kept] / weights[kept].sum()

@@ -93,7 +93,7 @@ def _marked(ax: Axes, x: Any, curves: Mapping[str, Any], first: int = 0) -> None
     """Curves, with a marker on each point if the points are few whole numbers."""
     whole = np.asarray(x).dtype.kind == "i" and len(x) <= 50
     for index, (name, y) in enumerate(curves.items(), first):
-        look = {"marker": MARKERS[index % len(MARKERS)], "ms": 5, "lw": 1.2} if whole else {}
-        ax.plot(x, y, label=name, **series(index), **look)
+        marker = MARKERS[index % len(MARKERS)] if whole else ""
+        ax.plot(x, y, label=name, marker=marker, ms=5, lw=1.2 if whole else 2, **series(index))
     if whole:
         ax.locator_params(axis="x", integer=True)

@@ -25,8 +25,7 @@ def arrivals(ax: Axes, times: Any, horizon: float) -> None:
     ax.plot(times, counts[1:], "o", color=BLUE)
     ax.plot(times, counts[:-1], "o", color=BLUE, mfc="white")
     for count, middle in enumerate((edges[:-2] + edges[1:-1]) / 2):
-        place = {"xytext": (0, -15), "textcoords": "offset points", "ha": "center"}
-        ax.annotate(f"$T_{{{count + 1}}}$", (middle, count), **place)
+        ax.text(middle, count - 0.15, f"$T_{{{count + 1}}}$", ha="center", va="top")
     ax.set(xlabel=tr("Time (years)"), ylabel=tr("Events so far, N(t)"))
     ax.set(xlim=(0, horizon), ylim=(-0.8, len(times) + 0.5), yticks=counts)
 

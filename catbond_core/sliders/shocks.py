@@ -24,61 +24,62 @@ SHARES = np.array([0.4, 0.3, 0.3])
 HIT_PROBS = [[1 / 2, 1 / 4], [1 / 6, 5 / 6], [5 / 6, 5 / 6]]
 YEARS = 5
 COPULAS = {"independence": None, "Gaussian": GaussianCopula, "Gumbel": GumbelCopula}
+# Inside the axes, the moving lines would cross the legend.
+_ABOVE: dict[str, Any] = {
+    "loc": "lower center",
+    "bbox_to_anchor": (0.5, 1),
+    "ncols": 4,
+    "columnspacing": 1,
+}
 
 
 def storm_explorer() -> Explorer:
     """The count and the total of five years' storm losses, as their dependence changes."""
     pareto = LossDistribution(stats.lomax(4, scale=3))
-    count_edges, edges = np.arange(142) - 0.5, np.linspace(0, 180, 121)
+    count_edges, edges = np.arange(122) - 0.5, np.linspace(0, 200, 134)
 
     @lru_cache(maxsize=64)
-    def counted(rate: int, hits: str) -> tuple[LossDistribution, Array]:
+    def counted(rate: int, hits: str) -> tuple[LossDistribution, Array, str]:
         count = ShockModel(rate * SHARES, HIT_PROBS, hits).counts(YEARS)
-        return count, count.density(count_edges)
+        moments = f"mean {count.mean():.1f}, variance {count.variance():.1f}"
+        return count, count.density(count_edges), moments
 
     @lru_cache(maxsize=64)
-    def totalled(rate: int, hits: str, copula: Any) -> tuple[LossDistribution, Array, Any]:
+    def totalled(rate: int, hits: str, copula: Any) -> tuple[Any, ...]:
         total = ShockModel(rate * SHARES, HIT_PROBS, hits).losses(YEARS, [pareto] * 2, copula)
-        try:
-            fit = fit_generalised_f(total)
-        except ValueError:
-            fit = None
-        return total, total.density(edges), fit
+        fit = fit_generalised_f(total)
+        return total, total.density(edges), LossDistribution(fit), fit.pdf(edges)
 
     def draw(
         left: Axes, right: Axes, tau: float, copula: str, rate: int, hits: str, level: float
     ) -> str:
-        family = COPULAS[copula]
-        count, chances = counted(rate, hits)
-        total, density, fit = totalled(rate, hits, family(tau=tau) if family else None)
-        at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
-        plot.shape(left, count_edges, chances, "Number of losses in five years")
+        count, chances, moments = counted(rate, hits)
+        plot.shape(left, count_edges, chances, "Number of losses in five years", "Exact")
         poisson = counted(rate, "individual")[1]
         left.plot(count_edges[1:] - 0.5, poisson, ":", color=INK, lw=1.5, label="No common shocks")
+        left.set_ylabel("Probability")
+        hold(left, (-1, 121), (0, 0.09))
+        legend(left, **_ABOVE)
+
+        family = COPULAS[copula]
+        total, density, fit, curve = totalled(rate, hits, family(tau=tau) if family else None)
+        at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
         plot.shape(right, edges, density, "Total loss in five years (money)", "Exact")
-        right.plot(
-            *((edges, fit.pdf(edges)) if fit else ([], [])), color=INK, lw=1, label="Moment fit"
-        )
+        right.plot(edges, curve, color=INK, lw=1, label="Moment fit")
         plot.risk_measures(right, at_risk, shortfall)
-        hold(left, (-1, 141), (0, 0.09))
-        hold(right, (0, 180), (0, 0.06))
-        legend(left, loc="upper right")
-        legend(right, loc="upper right")
-        fitted = "no generalised F has these three moments."
-        if fit:
-            fit = LossDistribution(fit)
-            fitted = f"VaR {fit.value_at_risk(level):.1f}, ES {fit.expected_shortfall(level):.1f}."
+        hold(right, (0, 200), (0, 0.06))
+        legend(right, **_ABOVE)
         return (
-            f"Count: mean {count.mean():.1f}, variance {count.variance():.1f}, "
-            f"VaR {count.value_at_risk(level):.0f}.\n"
+            f"Count: {moments}, VaR {count.value_at_risk(level):.0f}.\n"
             f"Total loss: mean {total.mean():.1f}, VaR {at_risk:.1f}, ES {shortfall:.1f}. "
-            f"Moment fit: {fitted}"
+            f"Moment fit: VaR {fit.value_at_risk(level):.1f}, "
+            f"ES {fit.expected_shortfall(level):.1f}."
         )
 
     controls = {
         "tau": slider(r"Kendall's $\tau$", 0.5, 0, 0.9, 0.05),
         "copula": dropdown("Copula", list(COPULAS), "Gumbel"),
-        "rate": slider(r"Storms a year $\lambda$", 10, 4, 16, 1),
+        "rate": slider(r"Storms a year $\lambda$", 10, 4, 14, 1),
         "hits": dropdown("Hits", ["individual", "independent", "comonotone"], "independent"),
         "level": _level(),
     }
@@ -104,13 +105,15 @@ def credit_explorer() -> Explorer:
     def draw(left: Axes, right: Axes, *, level: float, **model: Any) -> str:
         total = solve(**model)
         at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
-        plot.shape(left, edges, total.density(edges), "Defaults in a year")
+        density = total.density(edges)
+        # The peak varies fifteenfold, so on a fixed scale most of the shapes would be flat.
+        plot.shape(left, edges, density / density.max(), "Defaults in a year")
+        left.set(xlim=(0, 4500), ylim=(0, 1.05), ylabel="Chance, relative to the peak")
         plot.risk_measures(left, at_risk, shortfall)
         right.plot(counts, total.sf(counts), color=BLUE, label="This portfolio")
         right.plot([0, at_risk, at_risk], [1 - level, 1 - level, 1e-4], "--", color=RED, lw=1.2)
-        hold(left, (0, 4500), (0, 0.0035))
-        legend(left, loc="upper right")
-        legend(right, loc="upper right")
+        legend(left, **_ABOVE)
+        legend(right, **_ABOVE)
         return (
             f"Mean {total.mean():,.0f} defaults, standard deviation {total.variance() ** 0.5:,.0f}."
             f" At {level:.1%}: VaR {at_risk:,.0f}, ES {shortfall:,.0f}."
@@ -118,7 +121,7 @@ def credit_explorer() -> Explorer:
 
     controls = {
         "share": slider("Defaults from common shocks", 0.6, 0, 1, 0.05, ".0%"),
-        "factor": slider("More frequent and milder, $f$", 1, 0.5, 4, 0.25),
+        "factor": slider("More frequent and milder, $f$", 1, 1, 4, 0.25),
         "level": _level(),
         "repeated": checkbox("an obligor may default again"),
     }
