@@ -45,8 +45,9 @@ def storm_explorer() -> Explorer:
         return count, count.density(count_edges), moments
 
     @lru_cache(maxsize=64)
-    def totalled(rate: int, hits: str, copula: Any) -> tuple[Any, ...]:
-        total = ShockModel(rate * SHARES, HIT_PROBS, hits).losses(YEARS, [pareto] * 2, copula)
+    def totalled(rate: int, hits: str, copula: str, tau: float) -> tuple[Any, ...]:
+        storms, family = ShockModel(rate * SHARES, HIT_PROBS, hits), COPULAS[copula]
+        total = storms.losses(YEARS, [pareto] * 2, family(tau=tau) if family else None)
         fit = fit_generalised_f(total)
         return total, total.density(edges), LossDistribution(fit), fit.pdf(edges)
 
@@ -61,8 +62,7 @@ def storm_explorer() -> Explorer:
         hold(left, (-1, 121), (0, 0.09))
         legend(left, **_ABOVE)
 
-        family = COPULAS[copula]
-        total, density, fit, curve = totalled(rate, hits, family(tau=tau) if family else None)
+        total, density, fit, curve = totalled(rate, hits, copula, tau)
         at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
         plot.shape(right, edges, density, "Total loss in five years (money)", "Exact")
         right.plot(edges, curve, color=INK, lw=1, label="Moment fit")
