@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from catbond_core.models.checks import has_columns
+from catbond_core.models.coverage import warn
 from catbond_core.models.parametric import ParametricBond
 from catbond_core.models.term_sheet import qualifying
 
@@ -25,20 +26,27 @@ def backtest(bond: ParametricBond, catalog: pd.DataFrame, start: int, end: int) 
     return events.assign(issued=issued, due=due, paid=np.minimum(due, left).round(8))
 
 
-def basis_risk(payments: pd.DataFrame, damage: pd.DataFrame) -> pd.DataFrame:
-    """Set a `backtest` beside a damage table, over the table's years: a row for each earthquake.
+def basis_risk(
+    bond: ParametricBond, catalog: pd.DataFrame, damage: pd.DataFrame, start: int, end: int
+) -> pd.DataFrame:
+    """Set the `backtest` beside a damage table, over the years of both: a row for each earthquake.
 
     `damage` is the median of that date's reports. It is missing where a payment has no figure,
     which is not the same as no damage. Dates match within a day, as a table's may be local.
     """
-    has_columns("payments", payments, ["time", "magnitude", "paid"])
     has_columns("damage", damage, ["date", "magnitude", "damage"])
     damage = damage.assign(date=_day(damage["date"]))
     if undated := int((damage["date"].isna() & damage["damage"].notna()).sum()):
         raise ValueError(f"damage must give a date for each figure; {undated} of them lack one")
+    payments, tested = (
+        backtest(bond, catalog, start, end),
+        damage["date"].dt.year.between(start, end),
+    )
+    if untested := int(damage["damage"][~tested].count()):
+        warn(f"Left out damage figures from outside {start}–{end}: {untested}.")
     how = {"place": "first", "magnitude": "max", "damage": "median"}
     how = {name: rule for name, rule in how.items() if name in damage}
-    reports = damage.dropna(subset="damage").groupby("date", as_index=False).agg(how)
+    reports = damage[tested].dropna(subset="damage").groupby("date", as_index=False).agg(how)
     reports["paid"] = 0.0
 
     payments = payments.assign(date=_day(payments["time"]), damage=np.nan)

@@ -35,7 +35,7 @@ def lopez_case(case: int, *, term: float = 1, deferral: float = 1.5, force: floa
 
 
 def government_gain(bond: Bond, hazard: Any, riskfree: float) -> Any:
-    """G = E[D_T; T ≤ R], the government's expected funds."""
+    """G = E[D_T; T ≤ R], the government's expected funds from a bond sold at its face."""
     # What it owes at the event is owed·e^(growth·T).
     owed = bond.face - bond.issuer_funds(0, bond.face, riskfree)
     growth = bond.force_before
@@ -46,7 +46,7 @@ def government_gain(bond: Bond, hazard: Any, riskfree: float) -> Any:
 
 
 def investor_gain(bond: Bond, hazard: Any, riskfree: float) -> Any:
-    """The investor's expected gain over a risk-free deposit, from the years with no event."""
+    """The investor's expected gain over a risk-free deposit of the face, if no event comes."""
     return plain(np.exp(log_survival(hazard, bond.term)) * _excess(bond, riskfree))
 
 

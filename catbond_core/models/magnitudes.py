@@ -16,9 +16,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from catbond_core.models.checks import Array, number, numbers, plain, whole
-from catbond_core.models.coverage import ROUNDING, covered_years
+from catbond_core.models.coverage import ROUNDING, covered_years, warn
 from catbond_core.models.rates import select_events
-from catbond_core.models.regions import Regions
+from catbond_core.models.regions import Region, Regions, as_regions
 
 LN10 = math.log(10)
 
@@ -27,7 +27,7 @@ LN10 = math.log(10)
 class GutenbergRichter:
     """A fitted law: `count` events of `min_magnitude` (m₀) and above in `years`, with slope `b`.
 
-    `b_error` is the standard error of `b`.
+    `b_error` is the standard error of `b`. `regions` and `max_depth` say which events were fitted.
     """
 
     b: float
@@ -35,6 +35,8 @@ class GutenbergRichter:
     count: int
     years: int
     min_magnitude: float
+    regions: tuple[Region, ...] | None = None
+    max_depth: float | None = None
 
     def rate(self, magnitude: Any, max_magnitude: float = math.inf) -> Any:
         """The yearly rate of events reported at `magnitude` or above.
@@ -81,16 +83,23 @@ def fit_gutenberg_richter(
     start = whole("start", start)
     if end is None:
         end = max(start, covered_years(catalog)[1])
+    zones = None if regions is None else tuple(as_regions(regions))
     events = select_events(
         catalog,
         min_magnitude=min_magnitude,
         start=start,
         end=end,
-        regions=regions,
+        regions=zones,
         max_depth=max_depth,
     )
     b, error = b_value(events["magnitude"], min_magnitude, bin_width=bin_width)
-    return GutenbergRichter(b, error, len(events), int(end) - start + 1, float(min_magnitude))
+    if not 0.5 <= b <= 1.5:
+        warn(
+            f"b = {b:.2f} is far from the usual 1. The catalogue may not be complete from "
+            f"magnitude {min_magnitude:g}, or {len(events)} events may be too few."
+        )
+    years = int(end) - start + 1
+    return GutenbergRichter(b, error, len(events), years, float(min_magnitude), zones, max_depth)
 
 
 def b_value(

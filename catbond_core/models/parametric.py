@@ -107,7 +107,8 @@ class ParametricBond:
                 f"rates must be {len(self.shares)} numbers that never rise, one for the events at "
                 f"or above each threshold; got {rates.tolist()}"
             )
-        riskfree = number("riskfree", riskfree, at_least=-1, at_most=1)
+        # A more negative force would cancel every digit of the integral by parts.
+        riskfree = number("riskfree", riskfree, at_least=-5 / max(self.term, 5), at_most=1)
         loading = number("loading", loading, at_least=0, at_most=3)
         if rates[0] == 0:
             return Quote(0, 0, 0, 0, 0, math.inf if loading else 1)

@@ -1,7 +1,8 @@
 """From a catalogue to the rates of a parametric bond's steps, and to its range of prices.
 
 Each step's rate gets an interval. The bond is then priced with every rate at its lower end, and
-again at its upper end. Each measure rises with each rate, so the range errs on the wide side.
+again at its upper end. Each measure but the multiple rises with each rate, so its range errs on
+the wide side. The multiple's range is only its value in those two cases.
 """
 
 import math
@@ -16,6 +17,7 @@ from catbond_core.models.coverage import ROUNDING, warn
 from catbond_core.models.magnitudes import GutenbergRichter
 from catbond_core.models.parametric import ParametricBond
 from catbond_core.models.rates import rate_interval, select_events
+from catbond_core.models.regions import as_regions
 
 
 def qualifying(bond: ParametricBond, catalog: pd.DataFrame, start: int, end: int) -> pd.DataFrame:
@@ -53,6 +55,11 @@ def modelled_rates(
         raise ValueError(
             f"max_magnitude must be above the trigger, {bond.min_magnitude:g}; got {max_magnitude}"
         )
+    if (set(law.regions or ()), law.max_depth) != (set(as_regions(bond.zones)), bond.max_depth):
+        raise ValueError(
+            "law must be fitted with regions=bond.zones and max_depth=bond.max_depth, or its "
+            f"rates are those of other earthquakes; got {law.regions!r:.60} and {law.max_depth}"
+        )
     rates = law.rate(bond.thresholds, max_magnitude)
     nudged = replace(law, b=law.b + 1e-6).rate(bond.thresholds, max_magnitude)
     slope = np.log(np.divide(nudged, rates, out=np.ones_like(rates), where=rates > 0)) / 1e-6
@@ -67,6 +74,11 @@ def term_sheet(
 ) -> pd.DataFrame:
     """Each measure of a `Quote`, with its `estimate`, `low` and `high`, from a table of rates."""
     has_columns("rates", rates, ["rate", "low", "high"])
+    if rates.index.name == "magnitude" and not np.array_equal(rates.index, bond.thresholds):
+        raise ValueError(
+            f"rates must be for the bond's magnitudes, {bond.thresholds.tolist()}; "
+            f"got {rates.index.tolist()}"
+        )
     quotes = [
         asdict(bond.quote(rates[name].to_numpy(), riskfree, loading=loading))
         for name in ("rate", "low", "high")

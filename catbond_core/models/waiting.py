@@ -55,10 +55,20 @@ def discounted_chance(hazard: Any, force: float, term: float, elapsed: Any = 0) 
 
 
 def _by_parts(hazard: Any, force: float, term: float, elapsed: float) -> float:
-    # The distribution function is bounded where a density may be infinite, or not exist.
-    def discounted(time: Any) -> Array:
-        return -np.expm1(log_survival(hazard, time, elapsed)) * np.exp(-force * time)
+    """Integrate a chance, which is bounded where a density may be infinite, or not exist.
 
-    at_term = float(discounted(term))
-    scale = at_term * np.exp(max(force, 0) * term)
-    return at_term + force * integrate(discounted, term, (1e-13 * scale + 1e-17) * term)
+    It is P(T ≤ t) for a positive force and P(t < T ≤ R) for a negative one, so nothing cancels.
+    """
+    last = log_survival(hazard, term, elapsed)
+
+    def discounted(time: Any) -> Array:
+        now = log_survival(hazard, time, elapsed)
+        if force >= 0:
+            return -np.expm1(now) * np.exp(-force * time)
+        return -np.expm1(last - np.maximum(now, -1e300)) * np.exp(now - force * time)
+
+    times = np.linspace(0, term, 65)
+    scale = max(-np.expm1(last), discounted(times).max())
+    noise = np.exp(log_survival(hazard, times, elapsed) - force * times).max()
+    area = integrate(discounted, term, (1e-13 * scale + 1e-17 * noise) * term)
+    return float(discounted(term if force >= 0 else 0.0)) + abs(force) * area

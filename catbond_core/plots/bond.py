@@ -116,7 +116,7 @@ def design_region(ax: Axes, bond: Bond, price: float, riskfree: float) -> None:
     ax.fill_between(alphas, low, high, color=GREEN, alpha=0.3, lw=2, label="Within reach")
     ax.plot(alpha, omega, "o", color=RED, ms=9, label="Asked for")
     ax.set(xlabel="α: first day's funds / price", ylabel="ω: last day's funds / price")
-    ax.set_title(f"α = {alpha:.3f}, ω = {omega:.3f}")
+    ax.set_title(f"α = {alpha:z.3f}, ω = {omega:z.3f}".replace("-", "−"))
     legend(ax, loc="upper left")
 
 
@@ -153,4 +153,4 @@ def _level(ax: Axes, times: Any, values: Any, color: str, shade: bool = True) ->
 
 
 def _span(values: Any) -> str:
-    return f"{values[0]:.2f} to {values[-1]:.2f}".replace("-", "−")
+    return f"{values[0]:z.2f} to {values[-1]:z.2f}".replace("-", "−")

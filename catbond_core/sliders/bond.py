@@ -48,7 +48,7 @@ def bond_explorer(hazard: float = 0.05) -> Explorer:
     return Explorer(draw, controls, height=5.2, nrows=2, ncols=2)
 
 
-def design_explorer() -> Explorer:
+def design_explorer(hazard: float = 0.05) -> Explorer:
     """The forces and the fair yield that follow from the funds that the issuer asks for."""
 
     def draw(left: Axes, right: Axes, *, alpha: float, omega: float, **contract: Any) -> str:
@@ -64,8 +64,8 @@ def design_explorer() -> Explorer:
         # Adding zero turns a rounded −0.0 into 0.0.
         before, after = np.round([bond.force_before, bond.force_after], 4) + 0.0
         forces = f"δ_E0 = {before:.4f}, δ_E1 = {after:.4f} (δ = {RISKFREE:.4f})."
-        fair = f"Sold at {PRICE:.2f} with λ = 0.05, its fair yield is "
-        fair += f"{bond.fair_yield(PRICE, 0.05, RISKFREE):.2%}."
+        fair = f"Sold at {PRICE:.2f} with λ = {hazard:g}, its fair yield is "
+        fair += f"{bond.fair_yield(PRICE, hazard, RISKFREE):.2%}."
         return "\n".join([_described(bond), f"{forces} {fair}", *_broken(bond)])
 
     kinds = {"1a: paid a year later": 1, "1b: paid at once": 0, "2: paid at maturity": "maturity"}
@@ -90,4 +90,4 @@ def _described(bond: Bond) -> str:
 
 def _broken(bond: Bond) -> list[str]:
     broken = issuer.broken_restrictions(bond, PRICE, RISKFREE)
-    return [f"A restriction is broken: {reason}." for reason in broken]
+    return [f"The issuer's funds may be negative, as {reason}." for reason in broken]

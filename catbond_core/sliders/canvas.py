@@ -33,7 +33,9 @@ class Canvas:
     ) -> None:
         self.layout, self.size, self.backdrop = layout, size, backdrop
         with mpl.rc_context(STYLE):
-            self.figure = Figure(figsize=size, layout="constrained")
+            self.figure = Figure(figsize=size)
+            # The margin leaves room for ticks that gain a sign or a digit later.
+            self.figure.set_layout_engine("constrained", rect=(0.015, 0, 0.98, 1))
             self._agg: Any = FigureCanvasAgg(self.figure)
             self.axes = self.furnish(self.figure)
         self._fixed = set(self._artists())

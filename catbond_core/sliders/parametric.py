@@ -38,6 +38,7 @@ def term_sheet_explorer(
     first = bond or ParametricBond(_ZONES, max_depth=60)
     catalog = load_catalog() if catalog is None else catalog
     zones, (start, end) = as_regions(first.zones), covered_years(catalog)
+    complete: dict[str, Any] = {"min_magnitude": complete_magnitude, "start": complete_since}
     west, east = min(z.west for z in zones) - 1.5, max(z.east for z in zones) + 3.5
     south, north = min(z.south for z in zones) - 1.5, max(z.north for z in zones) + 1.5
 
@@ -56,14 +57,12 @@ def term_sheet_explorer(
         if not boxes:
             raise ValueError("zones must not all be closed; move a pair of handles apart")
         bond = replace(first, zones=boxes, **values)
-        law = fit_gutenberg_richter(
-            catalog,
-            min_magnitude=complete_magnitude,
-            start=complete_since,
-            end=end,
-            regions=boxes,
-            max_depth=bond.max_depth,
-        )
+        try:
+            law = fit_gutenberg_richter(
+                catalog, **complete, regions=boxes, max_depth=bond.max_depth
+            )
+        except ValueError as error:
+            raise ValueError(f"zones must hold more earthquakes; widen them ({error})") from None
         rates = {
             "Counting": pricing.counted_rates(bond, catalog, start, end),
             "Gutenberg–Richter": pricing.modelled_rates(bond, law, max_magnitude),
@@ -72,7 +71,8 @@ def term_sheet_explorer(
         plot.trigger_map(left, bond, pricing.qualifying(bond, catalog, start, end))
         plot.spreads(right, sheets)
         hold(right, y=(0, 20))
-        return plot.side_by_side(sheets)
+        table = plot.side_by_side(sheets)
+        return table.rename(columns={"Gutenberg–Richter": f"Gutenberg–Richter, b = {law.b:.2f}"})
 
     numbers, controls = range(1, len(zones) + 1), {}
     for n, zone in zip(numbers, zones, strict=True):

@@ -72,6 +72,14 @@ def test_an_exponential_wait_is_a_constant_rate_with_no_memory(rate, deferral):
     assert price == pytest.approx(bond.price(rate, 0.05, elapsed=[0, 9]), rel=1e-10)
 
 
+@pytest.mark.parametrize("rate", [1e-9, 0.5, 2])
+@pytest.mark.parametrize("force_before", [-1, 1])
+def test_a_steep_force_over_a_long_term_loses_no_digits(force_before, rate):
+    bond = replace(BOND, term=40, force_before=force_before, force_no_event=-1)
+    price = bond.price(stats.expon(scale=1 / rate), 0.05)
+    assert price == pytest.approx(bond.price(rate, 0.05), rel=1e-10, abs=0)
+
+
 def test_a_wait_of_whole_years_is_a_sum():
     bond, waiting = replace(BOND, term=8), stats.randint(1, 17)
     expected = np.mean([present_value(bond, year, 0.05) for year in range(1, 17)])

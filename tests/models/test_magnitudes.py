@@ -78,3 +78,10 @@ def test_an_incomplete_start_nearly_doubles_the_rate_of_great_earthquakes():
 def test_bad_input_is_named(call, name):
     with pytest.raises(ValueError, match=f"^{name}"):
         call()
+
+
+def test_a_b_far_from_one_is_flagged():
+    catalog = cb.load_catalog()
+    stretched = catalog.assign(magnitude=5.5 + 3 * (catalog.magnitude - 5.5))
+    with pytest.warns(UserWarning, match=r"b = 0\.3\d is far from the usual 1"):
+        cb.fit_gutenberg_richter(stretched)

@@ -1,5 +1,5 @@
 import math
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pandas as pd
@@ -92,7 +92,9 @@ def test_both_ranges_cover_the_true_spread():
             rng.poisson(600), random_state=rng
         ) / (0.9 * math.log(10))
         catalog = catalog_of(rng.uniform(1900, 2000, len(magnitudes)), magnitudes)
-        law = GutenbergRichter(*b_value(magnitudes, 5.5), len(magnitudes), 100, 5.5)
+        law = GutenbergRichter(
+            *b_value(magnitudes, 5.5), len(magnitudes), 100, 5.5, GUERRERO.zones, 60
+        )
         both = counted_rates(GUERRERO, catalog, 1900, 1999), modelled_rates(GUERRERO, law, 9)
         ranges = [term_sheet(GUERRERO, rates, 0.04).loc["fair_spread"] for rates in both]
         covered.append([row.low <= spread <= row.high for row in ranges])
@@ -118,15 +120,26 @@ def test_the_backtest_stops_at_the_principal_and_renews_each_term():
 
 
 def test_basis_risk_keeps_misses_and_payments_with_no_report():
-    payments = pd.DataFrame({"time": ["1940-01-02 03:00", "1950-06-01 00:00", "2017-09-08 00:00"]})
-    payments = payments.assign(magnitude=8.0, paid=[0.5, 0.25, 1])
+    catalog = catalog_of([1940.5, 1950.5, 1980.5], [7.8, 7.6, 8.2])
+    catalog.loc[0, "time"] = pd.Timestamp("1940-01-02 03:00", tz=catalog.time.dt.tz)
     damage = pd.DataFrame({"date": ["1940-01-01", "1940-01-01", "1960-01-01"]})
     damage = damage.assign(magnitude=7.0, damage=[1e6, 3e6, 9e8])
-    risk = basis_risk(payments, damage)
+    risk = basis_risk(GUERRERO, catalog, damage, 1900, 1999)
     assert risk.date.dt.year.tolist() == [1940, 1950, 1960]
     assert risk.paid.tolist() == [0.5, 0.25, 0]
     assert risk.damage.tolist() == pytest.approx([2e6, np.nan, 9e8], nan_ok=True)
-    assert basis_risk(payments[:0], damage).paid.tolist() == [0, 0]
+    assert basis_risk(GUERRERO, catalog_of([], []), damage, 1900, 1999).paid.tolist() == [0, 0]
+    with pytest.warns(UserWarning, match="from outside 1945–1999: 2"):
+        later = basis_risk(GUERRERO, catalog, damage, 1945, 1999)
+    assert later.date.dt.year.tolist() == [1950, 1960]
+
+
+def test_rates_of_another_trigger_are_refused():
+    rates = counted_rates(GUERRERO, catalog_of([1950.5], [8.0]), 1900, 1999)
+    with pytest.raises(ValueError, match=r"^rates must be for the bond's magnitudes"):
+        term_sheet(replace(GUERRERO, min_magnitude=7), rates, 0.04)
+    with pytest.raises(ValueError, match=r"^law must be fitted with regions=bond\.zones"):
+        modelled_rates(GUERRERO, GutenbergRichter(1, 0.1, 9, 9, 5), 9)
 
 
 @pytest.mark.parametrize(
@@ -138,6 +151,7 @@ def test_basis_risk_keeps_misses_and_payments_with_no_report():
         ("step", lambda: ParametricBond(step=0)),
         ("rates", lambda: BOND.quote([0.01, 0.02, 0, 0], 0.04)),
         ("rates", lambda: BOND.quote(0.02, 0.04)),
+        ("riskfree", lambda: ParametricBond(term=100).quote(RATES, -1)),
         ("loading", lambda: BOND.quote(RATES, 0.04, loading=-1)),
         ("max_magnitude", lambda: modelled_rates(BOND, GutenbergRichter(1, 0.1, 9, 9, 5), 7.5)),
     ],

@@ -28,7 +28,7 @@ def test_it_shows_the_library_s_price_and_the_closed_form_yields():
     assert titles(explorer)[0].endswith(f"{price:.2f}")
     assert titles(explorer.set(retained=1))[1].endswith(f"{1.05 * math.exp(0.032) - 1:.2%}")
     assert titles(explorer.set(hazard=0, retained=0, deferral=0))[1].endswith("5.00%")
-    assert "restriction is broken" in explorer.caption
+    assert "funds may be negative" in explorer.caption
 
 
 def test_the_design_explorer_starts_on_a_row_of_the_printed_table():
