@@ -18,7 +18,6 @@ from catbond_core.models.loss_grid import Grid
 
 _FIRST_CELLS = 2**10
 _MOST_CELLS = 2**20
-_TARGET = 0.4 * TOLERANCE  # errors are estimates, so aim well inside the promise
 
 # Given a grid and the positions of the open questions: their answers, and which are settled.
 Answer = Callable[[Grid, np.ndarray], tuple[Array, np.ndarray]]
@@ -49,7 +48,9 @@ class Compound(Law):
 
         def answer(grid: Grid, at: np.ndarray) -> tuple[Array, np.ndarray]:
             value, error = grid.survival(x[at])
-            allowed = _TARGET * np.maximum(np.minimum(value, np.maximum(1 - value, 0.01)), least)
+            allowed = _target(grid) * np.maximum(
+                np.minimum(value, np.maximum(1 - value, 0.01)), least
+            )
             settled = error <= np.maximum(allowed, 1e-15 * grid.aimed)
             # Where noise hides the chance, that of one loss beyond x is a bound, and close.
             lost = error > value / 2
@@ -66,15 +67,12 @@ class Compound(Law):
         chance = chance[inside]
 
         def answer(grid: Grid, at: np.ndarray) -> tuple[Array, np.ndarray]:
-            high = self._locate(grid, chance, reach, at)
-            if grid.exact:  # a level that equals a step of the cdf belongs to that step
-                value = grid.crossing(chance[at] * (1 + 1e-9) + 2e-16, side=-1)
+            low, value, high = _locate(grid, chance, reach, at)
+            if grid.exact:
                 doubt = grid.survival(value)[1] + 1e-9 * chance[at]
                 clear = doubt <= TOLERANCE * np.minimum(chance[at], 1 - chance[at])
                 return value, clear & (high < np.inf)
-            value, low = grid.crossing(chance[at]), grid.crossing(chance[at], side=-1)
-            error = np.maximum(high - value, value - low) + grid.tails[0].blur * grid.step
-            settled = error < _TARGET * value
+            settled = np.maximum(high - value, value - low) < _target(grid) * value
             if self.unit and (unit := float(self.unit)) > 1e-15 * grid.step:
                 value = (value / unit).round() * unit
             return value, settled
@@ -83,21 +81,18 @@ class Compound(Law):
         return var
 
     def shortfall(self, chance: Array) -> Array:
-        es = np.full(len(chance), np.inf)
-        if self.total.infinite_mean:
-            return es
         inside, reach = self._reach(chance)
-        if not inside.all():
-            es = self.moment(1) / chance
+        es = np.empty(len(chance)) if inside.all() else self.moment(1) / chance
         chance = chance[inside]
 
         def answer(grid: Grid, at: np.ndarray) -> tuple[Array, np.ndarray]:
-            found = self._locate(grid, chance, reach, at) < np.inf
-            var = grid.crossing(chance[at])
+            low, var, high = _locate(grid, chance, reach, at)
             limited, error = grid.limited(var)
             value = var + (self.total.mean_on(grid) - limited) / chance[at]
-            error = np.maximum(error, grid.area.errors[0])  # VaR may lie inside the first cell
-            return value, found & (error <= _TARGET * value * chance[at])
+            if not grid.exact:  # the formula is flat at the true VaR, so a miss costs little
+                (above, doubt), (below, _) = grid.sf.at(low), grid.sf.at(high)
+                error += (high - low) * (np.abs(above - below) + doubt) / 4
+            return value, (high < np.inf) & (error <= _target(grid) * value * chance[at])
 
         es[inside] = self._refine(answer, "level", 1 - chance, reach)
         return es
@@ -109,7 +104,7 @@ class Compound(Law):
 
         def answer(grid: Grid, at: np.ndarray) -> tuple[Array, np.ndarray]:
             mean, (limited, error) = self.total.mean_on(grid), grid.limited(x[at])
-            return _settle(mean - limited, error, mean)
+            return _settle(grid, mean - limited, error, mean)
 
         excess[inside] = self._refine(answer, "attachment", x, x.copy())
         return excess
@@ -126,7 +121,7 @@ class Compound(Law):
 
         def answer(grid: Grid, at: np.ndarray) -> tuple[Array, np.ndarray]:
             (below, doubt), (above, error) = grid.limited(start[at]), grid.limited(end[at])
-            return _settle(above - below, error + doubt, above)
+            return _settle(grid, above - below, error + doubt, above)
 
         return np.bincount(layer, self._refine(answer, "x", end, end.copy()), len(cuts))
 
@@ -148,15 +143,6 @@ class Compound(Law):
             return inside, np.empty(0)
         return inside, np.full(inside.sum(), self.total.bound(float(chance.min())))
 
-    def _locate(self, grid: Grid, chance: Array, reach: Array, at: np.ndarray) -> Array:
-        """An upper bound of each VaR. Moves `reach` to it, or outwards if the grid is short."""
-        high = grid.crossing(chance[at], side=1)
-        start = grid.nodes[0]
-        # Rounding errors grow along a grid, so a small chance must stay near its start.
-        beyond = start + (high - start + 2 * grid.step) * np.where(chance[at] < 1e-6, 3, 1)
-        reach[at] = np.where(high < np.inf, beyond, start + 3 * grid.span)
-        return high
-
     def _refine(
         self, answer: Answer, name: str, asked: Array, reach: Array, may_aim: bool = False
     ) -> Array:
@@ -166,6 +152,8 @@ class Compound(Law):
         while len(at):
             lead = at[reach[at].argmax()]
             top = reach[lead]
+            if not 1e-290 < top < 1e290:
+                raise unresolved(name, asked[lead])
             with np.errstate(all="ignore"):
                 grid = self._grid(top, cells, aim)
                 values[at], settled = answer(grid, at)
@@ -175,16 +163,14 @@ class Compound(Law):
             stuck, farthest = lead in at, reach[at].max()
             tries = tries + 1 if stuck else 0
             noisy = may_aim and grid.noisy(farthest)
-            if farthest < top / 8 or (aim and not stuck):
-                cells, aim = _FIRST_CELLS if farthest < top / 8 else cells, False
-            elif noisy and not aim:
-                aim = True
-            elif stuck and (cells == _MOST_CELLS or tries > 60):
+            if farthest < top / 8 and tries < 150:
+                cells, aim = _FIRST_CELLS, False
+            elif noisy != aim and (noisy or not stuck):
+                aim = noisy
+            elif stuck and cells == _MOST_CELLS:
                 raise unresolved(name, asked[lead])
-            else:
+            elif stuck or not aim:
                 cells = min(4 * cells, _MOST_CELLS)
-            if tries > 200 or not 1e-290 < farthest < 1e290:
-                raise unresolved(name, asked[at[reach[at].argmax()]])
         return values
 
     def _grid(self, reach: float, cells: int, aim: bool) -> Grid:
@@ -194,9 +180,26 @@ class Compound(Law):
         return latest[1]
 
 
-def _settle(value: Array, error: Array, whole: Array | float) -> tuple[Array, np.ndarray]:
+def _target(grid: Grid) -> float:
+    """Errors are estimates, so aim well inside the promise while a finer grid is to be had."""
+    return TOLERANCE * (0.4 if len(grid.nodes) < _MOST_CELLS - 8 else 0.9)
+
+
+def _locate(grid: Grid, chance: Array, reach: Array, at: np.ndarray) -> tuple[Array, Array, Array]:
+    """Each VaR between its bounds. Moves `reach` to the upper, or outwards if the grid is short."""
+    low, var, high = grid.quantile(chance[at])
+    start = grid.nodes[0]
+    # Rounding errors grow along a grid, so a small chance must stay near its start.
+    beyond = start + (high - start + 2 * grid.step) * np.where(chance[at] < 1e-6, 3, 1)
+    reach[at] = np.where(high < np.inf, beyond, start + 3 * grid.span)
+    return low, var, high
+
+
+def _settle(
+    grid: Grid, value: Array, error: Array, whole: Array | float
+) -> tuple[Array, np.ndarray]:
     """An expected loss is a difference of means, so it drowns in rounding near 1e-9 of those."""
-    settled = error <= _TARGET * value + 1e-9 * whole
+    settled = error <= _target(grid) * value + 1e-9 * whole
     return np.where(value > error, value, 0), settled
 
 

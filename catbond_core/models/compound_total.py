@@ -14,7 +14,8 @@ import numpy as np
 
 from catbond_core.models.checks import Array
 from catbond_core.models.laws import TOLERANCE, Severity, unresolved
-from catbond_core.models.loss_grid import Grid, lattice_tail
+from catbond_core.models.loss_fft import lattice_tails
+from catbond_core.models.loss_grid import Grid
 
 _CAPS = np.append(0, 2 ** np.arange(-24, 0.1, 0.5))
 _NEGLIGIBLE = 36  # a grid starts where the chance of a smaller total is e⁻³⁶
@@ -32,11 +33,13 @@ class Total:
         self.positive = float(self.one_beyond(np.zeros(1))[0])
         self._bound = (0.0, 0.0)
 
+    def _each_sf(self, x: Array) -> Array:
+        return np.array([law.sf(x) for law in self.severities])
+
     def one_beyond(self, x: Array) -> Array:
         """The chance that some single loss exceeds x."""
-        sf = np.array([law.sf(x) for law in self.severities])
         with np.errstate(divide="ignore"):
-            spared = np.log1p(-self.probs[:, :, None] * sf).sum(axis=1)
+            spared = np.log1p(-self.probs[:, :, None] * self._each_sf(x)).sum(axis=1)
         return -np.expm1(self.rates @ np.expm1(spared))
 
     def cumulant(self, order: int) -> float:
@@ -51,10 +54,6 @@ class Total:
                 for n in range(order + 1)
             ]
         return float(self.rates @ shock[order])
-
-    @cached_property
-    def infinite_mean(self) -> bool:
-        return any(law.infinite_mean for law in self.severities)
 
     def mean_on(self, grid: Grid) -> float:
         """The mean, with the grid's own errors of integration, which then cancel in ES."""
@@ -113,31 +112,29 @@ class Total:
         """
         start, span = self._extent(reach, math.inf if unit else cells)
         if unit and span < (most - 8) * unit:
-            step = float(unit)
+            step, levels = float(unit), 1
             offset, cells = int(start / step), max(2 ** math.ceil(math.log2(span / step + 8)), 256)
-            levels = [[law.sf((np.arange(cells) + 0.5) * step) for law in self.severities]]
+            means = self._each_sf((np.arange(cells) + 0.5) * step)
             nodes = (offset + np.arange(cells, dtype=float)) * unit.numerator / unit.denominator
         else:
             if unit:
                 start, span = self._extent(reach, cells)
-            step = span / cells
+            step, levels = span / cells, 3
             offset, edges = int(start / step / 4) * 4, np.arange(cells + 1) * step
-            levels = [[law.integrals(edges) / step for law in self.severities]]
-            for _ in range(2):
-                levels.append([(finer[::2] + finer[1::2]) / 2 for finer in levels[-1]])
+            means = np.array([law.integrals(edges) for law in self.severities]) / step
             nodes = offset * step + edges[:-4]
-        lumpy = len(levels) > 1 and any(law.lumpy for law in self.severities)
-        target = reach / step - offset
-        tails = [
-            lattice_tail(
-                self.rates,
-                self.probs,
-                level,
-                offset >> i,
-                target / 2**i if aim else None,
-                lumpy and i == 0,
-            )
-            for i, level in enumerate(levels)
-        ]
-        kept = step * float(self.hits @ [means.sum() for means in levels[0]])
-        return Grid(nodes, step, tails, self.positive, cells * step, kept, aim)
+        lumpy = levels > 1 and any(law.lumpy for law in self.severities)
+        target = reach / step - offset if aim else None
+        tails = lattice_tails(self.rates, self.probs, means, offset, levels, target, lumpy)
+        kept = step * float(self.hits @ means.sum(axis=1))
+        lone = (self._lone_sf, self._lone @ means) if lumpy and not offset else None
+        return Grid(nodes, step, tails, self.positive, cells * step, kept, aim, lone)
+
+    @cached_property
+    def _lone(self) -> Array:
+        """P(there is one loss only, it has severity j, and it exceeds x) / S_j(x)."""
+        spared = np.maximum(1 - self.probs * self._each_sf(np.zeros(1))[:, 0], 1e-100)
+        return (1 - self.positive) * (self.rates * spared.prod(axis=1)) @ (self.probs / spared)
+
+    def _lone_sf(self, x: Array) -> Array:
+        return self._lone @ self._each_sf(x)

@@ -37,7 +37,39 @@ def as_severity(name: str, given: Any) -> Severity:
         given = SimpleNamespace(**{k: getattr(given, v) for k, v in (renamed | kept).items()})
     if kinds & {"rv_discrete", "DiscreteDistribution"}:
         return _tabulate(name, given, low, high)
+    if "rv_continuous" in kinds and family is not given:
+        given = _without_checks(given, low, high)
     return Continuous(given, (low, high))
+
+
+def _without_checks(frozen: Any, low: float, high: float) -> Any:
+    """Call the methods that define an `rv_continuous` family, such as ``_sf``, directly.
+
+    The public ones check the parameters again at each call, which costs more than a whole grid.
+    """
+    family = frozen.dist
+    if any("rv_continuous" not in getattr(family, name).__qualname__ for name in ("sf", "isf")):
+        return frozen  # this family does its own checking
+    names = (family.shapes or "").replace(",", " ").split()
+    given = dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
+    shapes = [np.array([given[name]]) for name in names]
+    loc, scale = given.get("loc", 0), given.get("scale", 1)
+
+    def sf(x: Array) -> Array:
+        chance, inside = (x <= low).astype(float), (x > low) & (x < high)
+        if inside.any():
+            chance[inside] = family._sf((x[inside] - loc) / scale, *shapes)
+        return chance
+
+    def isf(chance: Array) -> Array:
+        if not 0 < chance.min(initial=1) <= chance.max(initial=0) < 1:
+            return frozen.isf(chance)
+        return loc + scale * family._isf(chance.ravel(), *shapes).reshape(chance.shape)
+
+    def logpdf(x: Array) -> Array:  # asked for only inside the support
+        return family._logpdf((x - loc) / scale, *shapes) - math.log(scale)
+
+    return SimpleNamespace(sf=sf, isf=isf, logpdf=logpdf, moment=frozen.moment)
 
 
 def _support(name: str, distribution: Any) -> tuple[float, float]:

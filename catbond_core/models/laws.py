@@ -79,10 +79,6 @@ class Severity(Law):
     def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
         """∫ S between each edge and the next."""
 
-    @cached_property
-    def infinite_mean(self) -> bool:
-        return self.excess(self.isf(_LADDER[-1:]))[0] == math.inf
-
     def area(self, start: Array, end: Array) -> Array:
         edges = np.unique(np.concatenate([[0], start, end, [end.max() + 1]]))
         cells = self.integrals(edges)

@@ -9,7 +9,6 @@ link. ln S is smooth in ln z, so a few dozen values and a spline give it everywh
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -18,10 +17,11 @@ from scipy.interpolate import CubicSpline
 from catbond_core.models.cell_integrals import integrate
 from catbond_core.models.checks import Array
 from catbond_core.models.copulas import Copula
-from catbond_core.models.laws import Atoms, Severity
+from catbond_core.models.laws import Atoms, Continuous, Severity
 
-_ODDS = np.array([-16, -12, -9, -7, *np.arange(-5, 10, 0.75), *np.arange(10, 31, 2)])
-_TOLERANCE = 1e-5  # of a cruder estimate than the one that is kept
+# Where the first knots go, as log-odds of the two losses.
+_ODDS = np.r_[-16:-8:2, -8:-4, -4:4:0.5, 4:14, 14:31:2]
+_TOLERANCE = 3e-5  # of a cruder estimate than the one that is kept
 _FLOOR = 1e-15
 _MOST_PAIRS = 2**22
 
@@ -89,7 +89,12 @@ class _Spline(Severity):
         self.lumpy = first.lumpy or second.lumpy
         self.low, self.high = np.add(first.support, second.support)
         with np.errstate(all="ignore"):
-            self._knots, self._logs = self._tabulate()
+            points = self._tabulate()
+        self._knots, self._logs, self._last_parts = (
+            points[1] + points[2],
+            points[3],
+            points[1:3, -1],
+        )
         self._spline = CubicSpline(self._stretch(self._knots), self._logs)
         self._top = top = self._knots[-1]
         self._power = max(np.diff(self._logs[-2:])[0] / np.log(self._knots[-2] / top), 0)
@@ -98,17 +103,20 @@ class _Spline(Severity):
         return np.log((z - self.low) / (self.high - z if self.high < math.inf else 1))
 
     def _parts(self, odds: Array) -> Array:
-        return np.array([law.isf(special.expit(-odds)) for law in (self.first, self.second)])
+        chance = special.expit(-odds)
+        return np.array([self.first.isf(chance), self.second.isf(chance)])
 
-    def _tabulate(self) -> tuple[Array, Array]:
-        """Knots z and ln S(z). Each gap has a probe; one that the spline misses becomes a knot."""
+    def _tabulate(self) -> Array:
+        """A column for each point: its log-odds, a, b and ln S(a + b).
+
+        Knots alternate with probes, and a probe that the spline misses becomes a knot.
+        """
         parts = self._parts(_ODDS)
         z = parts.sum(axis=0)
         clear = np.minimum(z - self.low, self.high - z) > 1e-9 * z
         clear &= np.diff(z, prepend=0) > 1e-9 * z
         if clear.sum() < 4:
             raise _too_rough()
-        # A column for each point: its log-odds, a, b and ln S.
         knots = np.vstack([_ODDS, parts])[:, clear]
         points = self._evaluate(np.hstack([knots, self._between(knots[:, :-1], knots[:, 1:])]))
         while points.shape[1] < 2**14:
@@ -121,7 +129,7 @@ class _Spline(Severity):
             allowed = _TOLERANCE + 10 * _FLOOR / np.exp(logs[1::2])
             probes = 2 * np.flatnonzero(miss > allowed) + 1
             if not len(probes):
-                return z, logs
+                return points
             left = np.concatenate([probes - 1, probes])
             fresh = self._between(points[:3, left], points[:3, left + 1])
             points = np.hstack([points, self._evaluate(fresh)])
@@ -166,10 +174,6 @@ class _Spline(Severity):
     def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
         return integrate(self.sf, edges, tolerance)
 
-    @property
-    def infinite_mean(self) -> bool:
-        return self.first.infinite_mean or self.second.infinite_mean
-
     def excess(self, x: Array) -> Array:
         return np.array([self._beyond(start, 1) for start in x])
 
@@ -181,16 +185,13 @@ class _Spline(Severity):
     def _beyond(self, start: float, order: int) -> float:
         """E[(Z^order − start^order)₊]."""
         edges = np.append(start, self._knots[self._knots > start])
-        weighted: Callable[[Array], Array] = lambda y: self.sf(y ** (1 / order))  # noqa: E731
-        body = integrate(weighted, edges**order).sum() if len(edges) > 1 else 0.0
-        if self.high < math.inf:
-            return float(body)
-        # So far out, the sum's tail is a fixed multiple of that of its heavier part.
-        top = edges[-1]
-        a, b = top / self._top * self._parts(_ODDS[-1:]).ravel()
-        law, far = (self.first, a) if a > b else (self.second, b)
-        chance = law.sf(np.array([far]))[0]
-        if not chance > 0 or isinstance(law, Atoms):
-            return float(body)
-        tail = law.beyond(far, order) * (top / far) ** order
-        return float(body + tail * self.sf(np.array([top]))[0] / chance)
+        body = 0.0
+        if len(edges) > 1:
+            body = integrate(lambda y: self.sf(y ** (1 / order)), edges**order, 1e-6).sum()
+        # So far out, the sum falls off as its parts do, each in proportion to its size.
+        top, parts = edges[-1:], self._last_parts * edges[-1] / self._top
+        for law, far in zip((self.first, self.second), parts, strict=True):
+            if isinstance(law, Continuous) and (chance := law.sf(np.array([far]))[0]) > 0:
+                share = self.sf(top)[0] / chance * (top[0] / far) ** (order - 1)
+                body += share * law.beyond(far, order)
+        return float(body)

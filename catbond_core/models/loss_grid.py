@@ -1,111 +1,14 @@
-"""The survival function of a compound Poisson total on one grid, with its error.
+"""What one grid says of a compound total: its curves, and how far off each may be."""
 
-Each loss is shared between its two neighbouring nodes so that its mean is kept. If s_k is the
-mean of its survival function over cell k, its generating function is 1 + ψ(z), with
-ψ(z) = (z − 1)·Σ s_k z^k. Shocks of class e bring loss j with chance p_ej, so the total has
-
-    P(z) = exp Σ_e λ_e·(Π_j (1 + p_ej·ψ_j(z)) − 1),      Σ_k P(Z > k)·z^k = (P(z) − 1)/(z − 1).
-
-One FFT evaluates this on a circle of radius below 1, which damps what would wrap round.
-"""
-
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from catbond_core.models.checks import Array
-
-_DAMPING = 24.0  # over twice the grid: e⁻²⁴ wraps round, and rounding errors grow by e¹²
-
-
-class Tail(NamedTuple):
-    """P(Z > k) at each node of a lattice."""
-
-    sf: Array
-    noise: Array  # from rounding and wrapping round
-    drift: Array  # the same for its running sum
-    blur: float  # the longest ripple, in cells, that sharing the losses may have erased
-
-
-def _exponent(rates: Array, probs: Array, transform: Callable[[int], Any]) -> Any:
-    """ln P, where ``transform(j)`` gives ψ_j."""
-    transforms = [transform(j) for j in range(probs.shape[1])]
-    total = 0 * transforms[0]
-    for rate, row in zip(rates, probs, strict=True):
-        shock: Any = 0.0
-        for j in row.nonzero()[0]:
-            shock = shock + row[j] * (1 + shock) * transforms[j]
-        total += rate * shock
-    return total
-
-
-def _saddle(rates: Array, probs: Array, logs: Sequence[Array], target: float) -> float:
-    """The tilt t ≥ 0 that moves the mean of the total to `target`."""
-    k = np.arange(len(logs[0]))
-
-    def bound(t: float) -> float:
-        cumulant = _exponent(rates, probs, lambda j: math.expm1(t) * np.exp(logs[j] + t * k).sum())
-        return math.asinh(cumulant - t * target) if cumulant < 1e300 else 700 + t
-
-    high = 1 / len(k)
-    while high < 300 and bound(high) < bound(high / 2):
-        high *= 2
-    return optimize.minimize_scalar(bound, bounds=(0, high), options={"xatol": high / 1e4}).x
-
-
-def lattice_tail(
-    rates: Array, probs: Array, cells: Sequence[Array], offset: int, aim: float | None, lumpy: bool
-) -> Tail:
-    """P(Z > offset + k) for each cell k, for a total that is never below `offset`.
-
-    `aim` is a cell so far into the tail that it needs the precision more than the body does.
-    """
-    count = len(cells[0])
-    size = 2 * count
-    k = np.arange(count)
-    # A shock with a loss beyond the grid takes the total beyond it too, so it needs no FFT.
-    spared = np.maximum(1 - probs * [cell[-1] for cell in cells], 1e-300)
-    beyond = -rates @ np.expm1(np.log1p(-probs * [cell[-1] for cell in cells]).sum(axis=1))
-    rates, probs = rates * spared.prod(axis=1), probs / spared
-    hits = rates @ probs
-
-    tilt = -_DAMPING / size
-    if aim is None:
-        damping = np.exp(tilt * k)
-        tilted = [(cell - cell[-1]) * damping for cell in cells]
-    else:
-        logs = [np.log(np.maximum(cell - cell[-1], 0)) for cell in cells]
-        tilt += _saddle(rates, probs, logs, offset + aim)
-        tilted = [np.exp(log + tilt * k) for log in logs]
-    angle = np.arange(count + 1) * (2 * np.pi / size)
-    step = np.expm1(tilt - 1j * angle)
-    exponent = _exponent(rates, probs, lambda j: step * np.fft.rfft(tilted[j], size))
-    blur = _blur(exponent, angle, hits, cells) if lumpy else 0.0
-    if offset:
-        exponent -= offset * (tilt - 1j * angle)
-
-    scale = exponent[0].real if exponent[0].real > 40 else 0.0  # P itself may overflow
-    doubt = np.exp(exponent.real - scale) * (offset + hits @ [t.sum() for t in tilted])
-    spectrum = np.exp(exponent - scale) if scale else np.expm1(exponent, out=exponent)
-    spectrum /= step
-    undo = np.exp(scale - beyond - tilt * k)
-    within = np.fft.irfft(spectrum, size)[:count] * undo
-    doubt = 2e-16 / count * (doubt + 4 * np.abs(spectrum))
-    noise = doubt.sum() * undo + math.exp(-_DAMPING) * np.abs(within)
-    return Tail(within - math.expm1(-beyond), noise, (doubt / np.abs(step)).sum() * undo, blur)
-
-
-def _blur(exponent: Any, angle: Array, hits: Array, cells: Sequence[Array]) -> float:
-    # Sharing lowers ln|P| by at most `erased`. Where that could hide a peak of |P|, the true
-    # total may have ripples of that frequency, as it has when all losses are nearly equal.
-    erased = hits @ [min(cell[0], 0.25) for cell in cells] * angle**2 / 2
-    hidden = (erased > 1) & (exponent.real - exponent[0].real + erased > -12)
-    return np.pi / angle[hidden.argmax()] if hidden.any() else 1.0
+from catbond_core.models.loss_fft import Tails, halved
 
 
 class Curve(NamedTuple):
@@ -143,60 +46,92 @@ def _extrapolate(nodes: Array, levels: Sequence[Array], noise: Array) -> Curve:
 class Grid:
     """What one grid says of the total.
 
-    It has `tails` at steps h, 2h and 4h, or only the first if the total lives on the nodes.
+    Its `tails` hold the mean of P(Z > x) over cells of width h, 2h and 4h. If the total lives on
+    the nodes there is only the first, and it is exact.
     """
 
     nodes: Array
     step: float
-    tails: Sequence[Tail]
+    tails: Tails
     first: float  # P(Z > the first node)
     span: float  # single losses were put on the grid up to here
     kept: float  # the mean of the total if each loss is capped at `span`
     aimed: bool  # at the far tail
+    # P(there is one loss only, and it exceeds x), and its mean over each cell.
+    lone: tuple[Callable[[Array], Array], Array] | None
 
     @property
     def exact(self) -> bool:
-        return len(self.tails) == 1
+        return len(self.tails.levels) == 1
 
     @cached_property
     def sf(self) -> Curve:
-        """P(Z > x). Unless the grid is exact, a tail holds its mean over each cell."""
-        fine = self.tails[0]
+        """P(Z > x)."""
         if self.exact:
-            return Curve(self.nodes, np.nan_to_num(fine.sf), np.nan_to_num(fine.noise, nan=1))
-        levels = [np.append(self.first, (t.sf[1:] + t.sf[:-1]) / 2) for t in self.tails]
-        return _extrapolate(self.nodes, levels, fine.noise)
+            (sf,), noise, *_ = self.tails
+            return Curve(self.nodes, np.nan_to_num(sf), np.nan_to_num(noise, nan=1))
+        return self._from_means(self.first, self.tails.levels)
+
+    def _from_means(self, first: float, means: Sequence[Array]) -> Curve:
+        levels = [np.append(first, (cells[1:] + cells[:-1]) / 2) for cells in means]
+        return _extrapolate(self.nodes, levels, self.tails.noise)
 
     @cached_property
     def area(self) -> Curve:
         """∫ P(Z > x) dx from the first node."""
-        levels = [_running(t.sf, self.step * 2**i) for i, t in enumerate(self.tails)]
-        noise = self.tails[0].drift * self.step + 1e-15 * levels[0]
+        levels = [_running(sf, self.step * 2**i) for i, sf in enumerate(self.tails.levels)]
+        noise = self.tails.drift * self.step + 1e-15 * levels[0]
         if self.exact:
             return Curve(self.nodes, levels[0], noise)
-        return _extrapolate(self.nodes, levels, noise)
+        curve = _extrapolate(self.nodes, levels, noise)
+        # Only the first node shows how steeply the curve may bend inside the first cell.
+        curve.errors[:2] += self.step * abs(self.first - self.tails.levels[0][0])
+        return curve
 
     def survival(self, x: Array) -> tuple[Array, Array]:
         """P(Z > x) and its error."""
-        if not self.exact:
+        if self.exact:
+            node = np.maximum(self.nodes.searchsorted(x * (1 + 1e-14), side="right") - 1, 0)
+            return self.sf.values[node], self.sf.errors[node]
+        if self.lone is None:
             return self.sf.at(x)
-        node = np.maximum(self.nodes.searchsorted(x * (1 + 1e-14), side="right") - 1, 0)
-        return self.sf.values[node], self.sf.errors[node]
+        # The largest jumps are those of a single loss, which need no grid.
+        lone_sf, means = self.lone
+        lone = means, halved(means), halved(halved(means))
+        rest = [sf - cells for sf, cells in zip(self.tails.levels, lone, strict=True)]
+        value, error = self._from_means(self.first - lone_sf(np.zeros(1))[0], rest).at(x)
+        return value + lone_sf(x), error
 
     def noisy(self, x: float) -> bool:
         """Whether rounding, which no finer grid would cure, blurs P(Z > x)."""
         node = min(int(self.nodes.searchsorted(x)), len(self.nodes) - 1)
-        return not self.tails[0].noise[node] < 1e-6 * self.tails[0].sf[node]
+        return not self.tails.noise[node] < 1e-6 * self.tails.levels[0][node]
 
     def limited(self, x: Array) -> tuple[Array, Array]:
         """E[min(Z, x)] and its error."""
         area, error = self.area.at(x)
         return np.minimum(x, self.nodes[0]) + area, error * (x > self.nodes[0])
 
-    def crossing(self, chance: Array, side: int = 0) -> Array:
-        """Where sf + side·error first falls to each chance; ∞ if it never does."""
-        falling = np.minimum.accumulate(self.sf.values + side * self.sf.errors)
-        after = (-falling).searchsorted(-chance)
+    @cached_property
+    def _falling(self) -> tuple[Array, Array, Array]:
+        """sf and its bounds, which hold to one side of each node too, because sf never rises."""
+        _, sf, error = self.sf
+        lower = np.maximum.accumulate((sf - error)[::-1])[::-1]
+        return lower, np.minimum.accumulate(sf), np.minimum.accumulate(sf + error)
+
+    def quantile(self, chance: Array) -> tuple[Array, Array, Array]:
+        """VaR at each chance, between a lower and an upper bound; ∞ if it is off the grid."""
+        lower, central, upper = self._falling
+        high = self._crossing(upper, chance)
+        if self.exact:  # a level that equals a step of the cdf belongs to that step
+            low = self._crossing(lower, chance * (1 + 1e-9) + 2e-16)
+            return low, low, high
+        low, blur = self._crossing(lower, chance), self.tails.blur * self.step
+        value = self._crossing(central, chance).clip(low, high)
+        return low - blur, value, high + blur
+
+    def _crossing(self, falling: Array, chance: Array) -> Array:
+        after = len(falling) - falling[::-1].searchsorted(chance, side="right")
         node = np.minimum(after, len(falling) - 1)
         x = self.nodes[node]
         if not self.exact:
