@@ -97,13 +97,20 @@ def credit_explorer() -> Explorer:
         portfolio = split_common_shocks(thin_common_shocks(all_common, share), factor)
         return portfolio.defaults(repeated=repeated)
 
+    for step in range(21):  # so that the main slider only draws
+        solve(step / 20, 1.0, False)
+
     def backdrop(_left: Axes, right: Axes) -> None:
-        right.plot(counts, solve(0, 1, False).sf(counts), ":", color=INK, label="No common shocks")
+        right.plot(
+            counts, solve(0.0, 1.0, False).sf(counts), ":", color=INK, label="No common shocks"
+        )
         right.set(xlabel="Defaults in a year", ylabel="Chance of more", yscale="log")
         right.set(xlim=(0, 4500), ylim=(1e-4, 1.5))
 
-    def draw(left: Axes, right: Axes, *, level: float, **model: Any) -> str:
-        total = solve(**model)
+    def draw(
+        left: Axes, right: Axes, share: float, factor: float, level: float, repeated: bool
+    ) -> str:
+        total = solve(round(share, 9), factor, repeated)
         at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
         density = total.density(edges)
         # The peak varies fifteenfold, so on a fixed scale most of the shapes would be flat.
