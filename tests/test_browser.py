@@ -29,6 +29,8 @@ def assert_shows_its_pictures(lab, path):
 
 @pytest.mark.parametrize("name", [path.name for path in originals()])
 def test_it_opens_with_pictures_then_runs_and_its_sliders_move_them(classroom, name):
+    from tools.browser import roomy_way
+
     lab, folder = classroom
     path = folder / name
     lab.open(path)
@@ -44,7 +46,8 @@ def test_it_opens_with_pictures_then_runs_and_its_sliders_move_them(classroom, n
     for area in explorers:
         picture = area.locator("img.widget-image")
         before = picture.screenshot()
-        lab.nudge(area.locator(".noUi-handle").last)
+        handle = area.locator(".noUi-handle").first
+        lab.nudge(handle, roomy_way(handle))
         assert picture.screenshot() != before
     assert lab.errors() == []
     lab.close()

@@ -13,9 +13,9 @@ from pathlib import Path
 import nbformat
 
 from catbond_core import sliders
-from tools.browser import Lab, serve
+from tools.browser import Lab, roomy_way, serve
 
-PRESSES = 20
+PRESSES = 6  # of each slider, all one way, so that no answer can have been cached
 # The usual way: a new figure at each move, from the same drawing code and the same controls.
 INTERACT = """
 import matplotlib.pyplot as plt
@@ -55,12 +55,17 @@ def measure(lab: Lab, path: Path, module: str, name: str) -> str:
     lab.open(path)
     lab.run_all()
     lab.page.wait_for_timeout(1500)
-    rows = [area.locator(".noUi-handle").all() for area in lab.outputs()]
+    rows = [area.locator(".noUi-handle-lower").all() for area in lab.outputs()]
     times: list[list[float]] = [[], []]
-    for press in range(PRESSES):
-        for handles, taken in zip(rows, times, strict=True):
-            taken.append(lab.nudge(handles[press // 2 % len(handles)], back=press % 2 == 1))
-            lab.page.wait_for_timeout(100)
+    for pair in zip(*rows, strict=True):
+        key = roomy_way(pair[0])
+        end = pair[0].get_attribute("aria-valuemin" if key == "ArrowLeft" else "aria-valuemax")
+        for _ in range(PRESSES):
+            if pair[0].get_attribute("aria-valuenow") == end:
+                break
+            for handle, taken in zip(pair, times, strict=True):
+                taken.append(lab.nudge(handle, key))
+                lab.page.wait_for_timeout(150)
     ours, theirs = map(statistics.median, times)
     late, delay = lab.drag(rows[0][0])
     lab.close()

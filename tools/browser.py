@@ -28,6 +28,7 @@ document.addEventListener("load", ({target}) => {
   if (target instanceof HTMLImageElement) watch.pictures.push(performance.now());
 }, true);
 """
+_MARKS = "min", "now", "max"
 _PATIENCE = 180_000  # ms
 
 
@@ -75,14 +76,11 @@ class Lab:
         shown = self.page.locator(kinds).all_inner_texts()
         return shown + self.page.get_by_text("Error displaying widget").all_inner_texts()
 
-    def nudge(self, handle: Locator, back: bool = False) -> float:
-        """Move a slider's `handle` a step by key; the milliseconds until a new picture loads."""
-        now, most = (float(handle.get_attribute(f"aria-value{end}") or 0) for end in ("now", "max"))
-        least = float(handle.get_attribute("aria-valuemin") or 0)
+    def nudge(self, handle: Locator, key: str) -> float:
+        """Press `key` on a slider's `handle`; the milliseconds until a new picture has loaded."""
         handle.focus()
         self.page.evaluate("watch.pictures = []")
-        left = now > least if back else now >= most
-        self.page.keyboard.press("ArrowLeft" if left else "ArrowRight")
+        self.page.keyboard.press(key)
         self.page.wait_for_function("watch.pictures.length", timeout=30_000)
         return float(self.page.evaluate("watch.pictures[0] - watch.acted"))
 
@@ -100,6 +98,12 @@ class Lab:
         self.page.wait_for_timeout(2000)
         late = self.page.evaluate("watch.pictures.map(t => t - watch.acted).filter(t => t > 0)")
         return len(late), max(late, default=0.0)
+
+
+def roomy_way(handle: Locator) -> str:
+    """The arrow key that moves a slider's `handle` towards its farther end."""
+    low, now, high = (float(handle.get_attribute(f"aria-value{n}") or 0) for n in _MARKS)
+    return "ArrowLeft" if now - low > high - now else "ArrowRight"
 
 
 @contextlib.contextmanager
