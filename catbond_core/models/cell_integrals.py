@@ -33,12 +33,14 @@ def _batch(f: Callable[[Array], Array], edges: Array, tolerance: float) -> Array
     left, width = edges[:-1], edges[1:] - edges[:-1]
     cell = np.arange(len(left))
     total = np.zeros(len(left))
-    while len(cell) <= 16 * _BATCH:
+    noise = 1e-15  # of a survival function that is computed as 1 − cdf
+    while len(cell) <= 32 * len(total) + 2**15:
         values = f(left + width * _NODES)
         area, error = _BOOLE @ values * width, np.abs(_ERROR @ values) * width
         estimate = total + np.bincount(cell, area, len(total))
-        # The second term spares a survival function that is computed as 1 − cdf.
-        rough = error > tolerance * estimate[cell] + 1e-15 * width
+        if len(cell) > 2 * len(total) + 1024:  # rough everywhere: f is itself from a quadrature
+            noise = min(1000 * noise, 1e-9)
+        rough = error > tolerance * estimate[cell] + noise * width
         if not rough.any():
             if np.isnan(estimate).any():
                 break

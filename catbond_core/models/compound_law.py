@@ -16,7 +16,7 @@ from catbond_core.models.compound_total import Total
 from catbond_core.models.laws import FUZZ, TOLERANCE, Law, Severity, unresolved
 from catbond_core.models.loss_grid import Grid
 
-_FIRST_CELLS = 2**10
+_FIRST_CELLS = 640  # enough for everyday cases, which then need one grid only
 _MOST_CELLS = 2**20
 
 # Given a grid and the positions of the open questions: their answers, and which are settled.
@@ -44,7 +44,7 @@ class Compound(Law):
         """P(Z > x), to the tolerance of the chance itself or of `least`, whichever is larger."""
         sf = np.where(x < 0, 1, self.total.positive * (x == 0))
         inside = (x > 0) & (x < np.inf)
-        x = x[inside]
+        x = x[inside].clip(1e-280, 1e280)
 
         def answer(grid: Grid, at: np.ndarray) -> tuple[Array, np.ndarray]:
             value, error = grid.survival(x[at])
@@ -56,6 +56,10 @@ class Compound(Law):
             lost = error > value / 2
             if lost.any():
                 value[lost] = self.total.one_beyond(x[at][lost])
+            # No grid resolves a point that lies on a jump.
+            on_jump = ~settled & (value > 1e-9) & (len(grid.nodes) > 2**15)
+            if on_jump.any() and (atoms := self.total.listed(x[at][on_jump].max())):
+                value[on_jump], settled[on_jump] = atoms.sf(x[at][on_jump]), True
             return value.clip(0, self.total.positive), settled
 
         sf[inside] = self._refine(answer, "x", x, x.copy(), may_aim=True)
@@ -123,7 +127,8 @@ class Compound(Law):
             (below, doubt), (above, error) = grid.limited(start[at]), grid.limited(end[at])
             return _settle(grid, above - below, error + doubt, above)
 
-        return np.bincount(layer, self._refine(answer, "x", end, end.copy()), len(cuts))
+        parts = self._refine(answer, "x", end, end.copy())
+        return np.bincount(layer, parts, len(cuts)).astype(float)
 
     def moment(self, order: int) -> float:
         if self.total.cumulant(order) == math.inf:
@@ -169,8 +174,8 @@ class Compound(Law):
                 aim = noisy
             elif stuck and cells == _MOST_CELLS:
                 raise unresolved(name, asked[lead])
-            elif stuck or not aim:
-                cells = min(4 * cells, _MOST_CELLS)
+            elif stuck:
+                cells = 4 * cells if 8 * cells < _MOST_CELLS else _MOST_CELLS
         return values
 
     def _grid(self, reach: float, cells: int, aim: bool) -> Grid:

@@ -1,8 +1,9 @@
 """What the parameters of a compound Poisson total tell: its cumulants, where it lies, and a grid.
 
-Bounds on the total come from capping each loss at some c, which leaves a mean m and a variance v:
+Capping each loss at some c leaves a total of mean m and variance v. That gives a strict bound
+below, and a first guess above:
 
-    P(Z < m − t) ≤ exp(−t²/2v)        P(Z > m + √(2vL) + cL/3) ≲ e^(−L) + P(a loss exceeds c)
+    P(Z < m − t) ≤ exp(−t²/2v)        P(Z > m + √(2vL + c²)) ≲ e^(−L) + P(a loss exceeds c)
 """
 
 import math
@@ -11,9 +12,10 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from catbond_core.models.checks import Array
-from catbond_core.models.laws import TOLERANCE, Severity, unresolved
+from catbond_core.models.laws import FUZZ, TOLERANCE, Atoms, Severity, unresolved
 from catbond_core.models.loss_fft import lattice_tails
 from catbond_core.models.loss_grid import Grid
 
@@ -40,7 +42,34 @@ class Total:
         """The chance that some single loss exceeds x."""
         with np.errstate(divide="ignore"):
             spared = np.log1p(-self.probs[:, :, None] * self._each_sf(x)).sum(axis=1)
-        return -np.expm1(self.rates @ np.expm1(spared))
+        return 0 - np.expm1(self.rates @ np.expm1(spared))
+
+    def listed(self, top: float) -> Atoms | None:
+        """The atoms of the total up to `top`, one by one, if they are few enough to list."""
+        laws = [law for law in self.severities if isinstance(law, Atoms)]
+        if len(laws) < len(self.severities) or np.count_nonzero(self.probs, axis=1).max() > 1:
+            return None
+        # The losses of each size are an independent Poisson count.
+        sizes = np.concatenate([law.values for law in laws])
+        means = np.concatenate(
+            [hits * law.probs for hits, law in zip(self.hits, laws, strict=True)]
+        )
+        top, work = top * (1 + FUZZ), 0
+        totals, chances = np.zeros(1), np.exp(-means[sizes > top].sum(keepdims=True))
+        for size, mean in zip(sizes[::-1], means[::-1], strict=True):
+            if not 0 < size <= top:
+                continue
+            most = int(min(top / size, mean + 9 * math.sqrt(mean) + 15))
+            work += len(totals) * (most + 1) + 1000
+            if work > 2**22:
+                return None
+            k = np.arange(most + 1)[:, None]
+            pmf = np.exp(k * math.log(mean) - mean - special.gammaln(k + 1))
+            totals, chances = totals + k * size, chances * pmf
+            keep = (totals <= top) & (chances > 1e-20)
+            totals, position = np.unique(totals[keep], return_inverse=True)
+            chances = np.bincount(position, chances[keep])
+        return Atoms(np.append(totals, 2 * top), np.append(chances, 1 - chances.sum()))
 
     def cumulant(self, order: int) -> float:
         """Σ_e λ_e·E[Y_e^order], where Y_e is the sum of the losses of one shock."""
@@ -71,7 +100,7 @@ class Total:
             raise unresolved("level", 1 - chance)
         mean, variance = (moment[-1] for moment in self._spread(self._capped(cap), 0))
         odds = math.log(2 / chance)
-        self._bound = chance, cap * (mean + math.sqrt(2 * variance * odds) + odds / 3)
+        self._bound = chance, cap * (mean + math.sqrt(2 * variance * odds + 1))
         return self._bound[1]
 
     def _capped(self, top: float) -> tuple[Array, Array]:
@@ -120,7 +149,7 @@ class Total:
             if unit:
                 start, span = self._extent(reach, cells)
             step, levels = span / cells, 3
-            offset, edges = int(start / step / 4) * 4, np.arange(cells + 1) * step
+            offset, edges = int(start / step / 4) * 4, np.arange(cells + 1, dtype=np.float64) * step
             means = np.array([law.integrals(edges) for law in self.severities]) / step
             nodes = offset * step + edges[:-4]
         lumpy = levels > 1 and any(law.lumpy for law in self.severities)

@@ -96,7 +96,8 @@ class GaussianCopula(Copula):
         parts = [special.owens_t(a, (b / a - self.rho) / self._rest) for a, b in [(h, k), (k, h)]]
         return (u + v) / 2 - parts[0] - parts[1] - (h * k < 0) / 2
 
-    _survival = _cdf  # by symmetry
+    def _survival(self, p: Array, q: Array) -> Array:
+        return self._cdf(p, q)  # by symmetry
 
     def _given(self, p: Array, q: Array) -> Array:
         return special.ndtr((special.ndtri(q) - self.rho * special.ndtri(p)) / self._rest)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from catbond_core.models.checks import Array, numbers
-from catbond_core.models.laws import Atoms, Continuous, Law, Severity
+from catbond_core.models.continuous_law import Continuous
+from catbond_core.models.laws import Atoms, Law, Severity
 
 
 def as_severity(name: str, given: Any) -> Severity:
@@ -37,39 +38,49 @@ def as_severity(name: str, given: Any) -> Severity:
         given = SimpleNamespace(**{k: getattr(given, v) for k, v in (renamed | kept).items()})
     if kinds & {"rv_discrete", "DiscreteDistribution"}:
         return _tabulate(name, given, low, high)
-    if "rv_continuous" in kinds and family is not given:
-        given = _without_checks(given, low, high)
-    return Continuous(given, (low, high))
+    if "rv_continuous" not in kinds:
+        return Continuous(given, (low, high))
+    direct = _inherits(family, "sf", "isf")  # else the family does its own checking
+    distribution = _Direct(given, low, high) if direct else given
+    return Continuous(distribution, (low, high), not _inherits(family, "_pdf", "_logpdf"))
 
 
-def _without_checks(frozen: Any, low: float, high: float) -> Any:
-    """Call the methods that define an `rv_continuous` family, such as ``_sf``, directly.
+def _inherits(family: Any, *methods: str) -> bool:
+    """Whether these methods are all the generic ones of `rv_continuous`."""
+    names = (getattr(getattr(family, method), "__qualname__", "") for method in methods)
+    return all(name.startswith("rv_continuous.") for name in names)
+
+
+class _Direct:
+    """Calls the methods that define an `rv_continuous` family, such as ``_sf``, directly.
 
     The public ones check the parameters again at each call, which costs more than a whole grid.
     """
-    family = frozen.dist
-    if any("rv_continuous" not in getattr(family, name).__qualname__ for name in ("sf", "isf")):
-        return frozen  # this family does its own checking
-    names = (family.shapes or "").replace(",", " ").split()
-    given = dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
-    shapes = [np.array([given[name]]) for name in names]
-    loc, scale = given.get("loc", 0), given.get("scale", 1)
 
-    def sf(x: Array) -> Array:
-        chance, inside = (x <= low).astype(float), (x > low) & (x < high)
+    def __init__(self, given: Any, low: float, high: float) -> None:
+        self.given, self.low, self.high, self.moment = given, low, high, given.moment
+        self.family = getattr(given, "dist", given)
+        names = (self.family.shapes or "").replace(",", " ").split()
+        values = dict(zip([*names, "loc", "scale"], getattr(given, "args", ()), strict=False))
+        values |= getattr(given, "kwds", {})
+        self.shapes = [np.array([values[name]]) for name in names]
+        self.loc, self.scale = values.get("loc", 0), values.get("scale", 1)
+
+    def sf(self, x: Array) -> Array:
+        chance, inside = (x <= self.low).astype(float), (x > self.low) & (x < self.high)
         if inside.any():
-            chance[inside] = family._sf((x[inside] - loc) / scale, *shapes)
+            chance[inside] = self.family._sf((x[inside] - self.loc) / self.scale, *self.shapes)
         return chance
 
-    def isf(chance: Array) -> Array:
+    def isf(self, chance: Array) -> Array:
         if not 0 < chance.min(initial=1) <= chance.max(initial=0) < 1:
-            return frozen.isf(chance)
-        return loc + scale * family._isf(chance.ravel(), *shapes).reshape(chance.shape)
+            return self.given.isf(chance)
+        standard = self.family._isf(chance.ravel(), *self.shapes)
+        return self.loc + self.scale * standard.reshape(chance.shape)
 
-    def logpdf(x: Array) -> Array:  # asked for only inside the support
-        return family._logpdf((x - loc) / scale, *shapes) - math.log(scale)
-
-    return SimpleNamespace(sf=sf, isf=isf, logpdf=logpdf, moment=frozen.moment)
+    def logpdf(self, x: Array) -> Array:
+        """For x inside the support only."""
+        return self.family._logpdf((x - self.loc) / self.scale, *self.shapes) - math.log(self.scale)
 
 
 def _support(name: str, distribution: Any) -> tuple[float, float]:

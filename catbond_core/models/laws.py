@@ -2,20 +2,16 @@
 
     E[min(X, x)] = ∫₀ˣ S        E[(X − x)₊] = ∫ₓ^∞ S
 
-`Atoms` is a table of values and `Continuous` wraps a SciPy distribution. Either can be the
-severity of a compound total, or stand behind a `LossDistribution` by itself.
+Any `Law` can stand behind a `LossDistribution`; a `Severity` can also be compounded.
 """
 
 import math
-import warnings
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from catbond_core.models.cell_integrals import integrate
 from catbond_core.models.checks import Array
 
 TOLERANCE = 1e-4
@@ -26,7 +22,8 @@ def unresolved(name: str, value: float) -> ValueError:
     """The refusal to give an answer that may be off by more than the tolerance."""
     return ValueError(
         f"{name} must be within what can be resolved to a relative error of {TOLERANCE:g}; "
-        f"got {value:.15g}, which is too far in a tail, or too near a jump, of this distribution"
+        f"got {value:.15g}, which is too far in a tail or too near a jump (jumps are exact if "
+        "observed losses are rounded to a unit above a millionth of the total)"
     )
 
 
@@ -170,68 +167,3 @@ class Simulated(Atoms):
         excesses = (Atoms((self.values - var).clip(min=0), self.probs) for var in self.isf(chance))
         spread = [law.variance() if self.infinite_from > 2 else math.inf for law in excesses]
         return np.sqrt(np.array(spread) / self.runs) / chance
-
-
-# Chances of exceedance: 31 through the body, and two in the tail.
-_LADDER = np.append(np.arange(31, 0, -1) / 32, [1e-3, 1e-4])
-_REACH = np.arange(-14, 100, 0.25)
-
-
-class Continuous(Severity):
-    """A continuous SciPy distribution, which lives on `support`."""
-
-    floor = 1e-16  # where a family has no survival function, SciPy takes 1 − cdf
-
-    def __init__(self, distribution: Any, support: tuple[float, float]) -> None:
-        self.distribution, self.support = distribution, support
-        self._marks = marks = self.isf(_LADDER)
-        self.lumpy = bool((marks[1:31] < 1.01 * marks[:30]).any())
-
-    def sf(self, x: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return self.distribution.sf(x)
-
-    def isf(self, chance: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return self.distribution.isf(chance)
-
-    def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
-        return integrate(self.sf, edges, tolerance)
-
-    def excess(self, x: Array) -> Array:
-        if x.min() >= self._far:
-            return np.array([self.beyond(start, 1) for start in x])
-        far = max(self._far, x.max())
-        return self.area(x, np.full(len(x), far)) + self.beyond(far, 1)
-
-    def moment(self, order: int) -> float:
-        edges = np.unique([0, self.support[0], *self._marks, self._far])
-        body = integrate(lambda y: self.sf(y ** (1 / order)), edges**order, 1e-10).sum()
-        total = float(body + self.beyond(self._far, order))
-        # SciPy's closed form is neater where it holds, but some give a number for a moment
-        # that does not exist.
-        with warnings.catch_warnings(action="ignore"):
-            known = float(self.distribution.moment(order)) if total < math.inf else total
-        return known if math.isclose(known, total, rel_tol=1e-8) else total
-
-    @property
-    def _far(self) -> float:
-        return self.support[1] if self.support[1] < math.inf else self._marks[-1]
-
-    def beyond(self, start: float, order: int) -> float:
-        """E[(X^order − start^order)₊], by the trapezoid rule in ln(x − start)."""
-        if start >= self.support[1]:
-            return 0.0
-        gap = (self._marks[-1] - self._marks[-2]) * np.exp(_REACH)
-        if start > 100 * gap[56]:
-            gap *= math.sqrt(start / gap[56]) / 10
-        with np.errstate(all="ignore"):
-            rise = order * np.log1p(gap / start)
-            logs = self.distribution.logpdf(start + gap) + np.log(gap) + order * np.log(start)
-            terms = np.exp(logs + rise + np.log(-np.expm1(-rise)))
-        terms[np.isnan(terms)] = 0  # far out, some densities give ∞ − ∞
-        # Beyond the last node a power-law tail goes on as a geometric series.
-        ratio = terms[-1] / terms[-2] if terms[-2] > 1e-12 * terms.max() else 0.0
-        if not ratio < 1 - 1e-9:
-            return math.inf
-        return float(terms.sum() + terms[-1] * ratio / (1 - ratio)) / 4

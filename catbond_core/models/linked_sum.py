@@ -16,8 +16,10 @@ from scipy.interpolate import CubicSpline
 
 from catbond_core.models.cell_integrals import integrate
 from catbond_core.models.checks import Array
+from catbond_core.models.continuous_law import LADDER, Continuous, is_lumpy
 from catbond_core.models.copulas import Copula
-from catbond_core.models.laws import Atoms, Continuous, Severity
+from catbond_core.models.laws import Atoms, Severity, unresolved
+from catbond_core.models.product_mean import product_mean
 
 # Where the first knots go, as log-odds of the two losses.
 _ODDS = np.r_[-16:-8:2, -8:-4, -4:4:0.5, 4:14, 14:31:2]
@@ -59,13 +61,15 @@ def _one_makes_up(own: Severity, other: Severity, copula: Copula, chance: Array,
     By the trapezoid rule in the log-odds of x, with the nodes crowded towards the last.
     """
     last = -special.logit(chance.clip(1e-300, 1 - 1e-9))[:, None]
-    length = np.maximum(last, 0) + 32
+    # Under a negative link, the largest Y go with the smallest X.
+    length = np.maximum(last, 0) * (2 if copula.tau < 0 else 1) + 32
 
     def total(rows: np.ndarray, nodes: Array) -> Array:
         back = np.exp(length[rows] * nodes - 15)
-        p = special.expit(np.log1p(back) - last[rows]).clip(max=1 - 2**-53)
+        odds = np.exp(last[rows]) / (1 + back)
+        p = np.minimum(1 / (1 + odds), 1 - 2**-53)
         given = copula._given(p, other.sf(z[rows, None] - own.isf(p)).clip(1e-300, 1 - 2**-53))
-        return (given * p * (1 - p) * back / (1 + back)).mean(axis=1) * length[rows, 0]
+        return (given * p * p * odds * back / (1 + back)).mean(axis=1) * length[rows, 0]
 
     rows, count = np.arange(len(z)), 40
     value = total(rows, np.arange(count) / count)
@@ -75,7 +79,7 @@ def _one_makes_up(own: Severity, other: Severity, copula: Copula, chance: Array,
         change = (total(rows, (np.arange(count) + 0.5) / count) - value[rows]) / 2
         value[rows] += change
         scale = value[rows] + copula._both(chance[rows], chance[rows])
-        rows, count = rows[~(np.abs(change) <= _TOLERANCE * scale + _FLOOR)], 2 * count
+        rows, count = rows[~(np.abs(change) <= _TOLERANCE / 5 * scale + _FLOOR)], 2 * count
     return value
 
 
@@ -86,7 +90,6 @@ class _Spline(Severity):
 
     def __init__(self, first: Severity, second: Severity, copula: Copula) -> None:
         self.first, self.second, self.copula = first, second, copula
-        self.lumpy = first.lumpy or second.lumpy
         self.low, self.high = np.add(first.support, second.support)
         with np.errstate(all="ignore"):
             points = self._tabulate()
@@ -95,9 +98,11 @@ class _Spline(Severity):
             points[3],
             points[1:3, -1],
         )
-        self._spline = CubicSpline(self._stretch(self._knots), self._logs)
-        self._top = top = self._knots[-1]
-        self._power = max(np.diff(self._logs[-2:])[0] / np.log(self._knots[-2] / top), 0)
+        stretched = self._stretch(self._knots)
+        self._spline = CubicSpline(stretched, self._logs)
+        self._power = max((self._logs[-2] - self._logs[-1]) / (stretched[-1] - stretched[-2]), 0)
+        marks = self.isf(LADDER)
+        self.lumpy, self._median = is_lumpy(marks), marks[15]
 
     def _stretch(self, z: Array) -> Array:
         return np.log((z - self.low) / (self.high - z if self.high < math.inf else 1))
@@ -113,7 +118,7 @@ class _Spline(Severity):
         """
         parts = self._parts(_ODDS)
         z = parts.sum(axis=0)
-        clear = np.minimum(z - self.low, self.high - z) > 1e-9 * z
+        clear = np.minimum(z - self.low, self.high - z) > 1e-7 * z
         clear &= np.diff(z, prepend=0) > 1e-9 * z
         if clear.sum() < 4:
             raise _too_rough()
@@ -126,7 +131,9 @@ class _Spline(Severity):
             if not (np.isfinite(logs).all() and (np.diff(stretched) > 0).all()):
                 break
             miss = np.abs(CubicSpline(stretched[::2], logs[::2])(stretched[1::2]) - logs[1::2])
-            allowed = _TOLERANCE + 10 * _FLOOR / np.exp(logs[1::2])
+            # A miss in a very short gap harms nothing, and may be the noise of the integrals.
+            gap = np.maximum(np.diff(stretched[::2]), -np.diff(logs[::2]))
+            allowed = _TOLERANCE * np.maximum(0.01 / gap, 1) + 10 * _FLOOR / np.exp(logs[1::2])
             probes = 2 * np.flatnonzero(miss > allowed) + 1
             if not len(probes):
                 return points
@@ -162,36 +169,46 @@ class _Spline(Severity):
         return np.vstack([points, np.log(np.maximum(sf, 0) + _FLOOR / 1000)])
 
     def sf(self, x: Array) -> Array:
-        logs = self._spline(self._stretch(x.clip(self._knots[0], self._top)))
-        if x.max() > self._top:
-            logs -= self._power * np.log(np.maximum(x / self._top, 1))
-        return np.exp(logs.clip(max=0)) * (x < self.high)
+        stretched = self._stretch(x.clip(self._knots[0], self.high * (1 - 1e-15)))
+        within = np.minimum(stretched, self._spline.x[-1])
+        logs = self._spline(within) - self._power * (stretched - within)
+        return np.exp(np.minimum(logs, 0) * (x > self.low)) * (x < self.high)
 
     def isf(self, chance: Array) -> Array:
         """Rough, since it only tells a grid where to look."""
-        return np.interp(-np.log(chance), -self._logs, self._knots)
+        return np.interp(-np.log(chance), np.maximum.accumulate(-self._logs), self._knots)
 
     def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
         return integrate(self.sf, edges, tolerance)
 
     def excess(self, x: Array) -> Array:
-        return np.array([self._beyond(start, 1) for start in x])
+        body, tail = np.transpose([self._beyond(start, 1) for start in x])
+        if tail.max() < 1e-3 * self._median:
+            return body + tail
+        return self.moment(1) - self.area(0 * x, x)  # too heavy a tail to extrapolate
 
     def moment(self, order: int) -> float:
-        if order == 1 or math.inf in (self.first.moment(order), self.second.moment(order)):
-            return self.first.moment(order) + self.second.moment(order)
-        return self._beyond(0, order)
+        apart = self.first.moment(order) + self.second.moment(order)
+        if order == 1 or apart == math.inf:
+            return apart
+        body, tail = self._beyond(0, order)
+        if tail < 0.01 * body:
+            return body + tail
+        if order == 2:
+            return apart + 2 * product_mean(self.first, self.second, self.copula)
+        raise unresolved("order", order)
 
-    def _beyond(self, start: float, order: int) -> float:
-        """E[(Z^order − start^order)₊]."""
+    def _beyond(self, start: float, order: int) -> tuple[float, float]:
+        """E[(Z^order − start^order)₊] in two parts: up to the last knot, and extrapolated."""
         edges = np.append(start, self._knots[self._knots > start])
-        body = 0.0
+        body = tail = 0.0
         if len(edges) > 1:
             body = integrate(lambda y: self.sf(y ** (1 / order)), edges**order, 1e-6).sum()
         # So far out, the sum falls off as its parts do, each in proportion to its size.
-        top, parts = edges[-1:], self._last_parts * edges[-1] / self._top
+        top, parts = edges[-1:], self._last_parts * edges[-1] / self._knots[-1]
         for law, far in zip((self.first, self.second), parts, strict=True):
-            if isinstance(law, Continuous) and (chance := law.sf(np.array([far]))[0]) > 0:
+            chance = law.sf(np.array([far]))[0]
+            if isinstance(law, Continuous) and law.support[1] == math.inf and chance > 0:
                 share = self.sf(top)[0] / chance * (top[0] / far) ** (order - 1)
-                body += share * law.beyond(far, order)
-        return float(body)
+                tail += share * law.beyond(far, order)
+        return float(body), float(tail)

@@ -82,8 +82,9 @@ class LossDistribution:
         return self
 
     def __repr__(self) -> str:
-        accuracy = {None: "see standard_error(level)", 0: "exact"}.get(self.tolerance)
-        accuracy = accuracy or f"VaR and ES within {self.tolerance:.2%}"
+        accuracy = "see standard_error(level)" if self.tolerance is None else "exact"
+        if self.tolerance:
+            accuracy = f"VaR and ES within {self.tolerance:.2%}"
         return f"<LossDistribution: {self.method}; {accuracy}>"
 
     def value_at_risk(self, level: ArrayLike) -> Any:
@@ -158,11 +159,13 @@ class LossDistribution:
         attached, exhausted = self.sf([start, end * (1 - FUZZ)]).tolist()
         starts, ends = np.array([[start], [end]])
         loss = self._law.area(starts, ends) if end < math.inf else self._law.excess(starts)
+        if end < math.inf:  # these bounds pin a thin layer better than a difference of means does
+            loss = loss.clip(exhausted * (end - start), attached * (end - start))
         return Layer(attached, exhausted, float(loss[0]))
 
 
 def _chance(level: ArrayLike) -> Array:
-    return 1 - numbers("level", level, above=0, below=1)
+    return 1 - numbers("level", level, at_least=1e-9, below=1)
 
 
 def _each(function: Callable[[Array], Array], values: Array) -> Any:

@@ -10,6 +10,7 @@ One FFT evaluates this on a circle of radius below 1, which damps what would wra
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,8 +59,8 @@ def lattice_tails(
     tilt = -_DAMPING / (2 * count)
     if aim is not None:
         tilt += _saddle(rates, probs, np.log(cells.clip(min=0)), offset + aim)
-    ramp, log_z = tilt * np.arange(count), tilt - np.arange(count + 1) * (1j * np.pi / count)
-    step, tails = np.expm1(log_z), []
+    ramp, log_z, step = (_circle if count > 4096 else _small_circle)(count, tilt)
+    tails = []
     for level in range(levels):
         if level:  # the same circle, with z² for z
             count, cells, ramp = count // 2, halved(cells), ramp[::2]
@@ -81,6 +82,15 @@ def lattice_tails(
             drift = (doubt / np.abs(step)).sum() * undo
             blur = _blur(exponent.real, -log_z.imag, hits, cells) if lumpy else 0.0
     return Tails(tails, noise, drift, blur)
+
+
+def _circle(count: int, tilt: float) -> tuple[Any, Any, Any]:
+    """The tilt of each cell, and ln z and z − 1 on half the circle of radius e^tilt."""
+    log_z = tilt - np.arange(count + 1) * (1j * np.pi / count)
+    return tilt * np.arange(count), log_z, np.expm1(log_z)
+
+
+_small_circle = lru_cache(8)(_circle)
 
 
 def _exponent(rates: Array, probs: Array, transforms: Any) -> Any:

@@ -1,7 +1,7 @@
 """What one grid says of a compound total: its curves, and how far off each may be."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -59,6 +59,7 @@ class Grid:
     aimed: bool  # at the far tail
     # P(there is one loss only, and it exceeds x), and its mean over each cell.
     lone: tuple[Callable[[Array], Array], Array] | None
+    _quantiles: dict[bytes, tuple[Array, Array, Array]] = field(default_factory=dict)
 
     @property
     def exact(self) -> bool:
@@ -73,7 +74,7 @@ class Grid:
         return self._from_means(self.first, self.tails.levels)
 
     def _from_means(self, first: float, means: Sequence[Array]) -> Curve:
-        levels = [np.append(first, (cells[1:] + cells[:-1]) / 2) for cells in means]
+        levels = [np.concatenate([[first], (cells[1:] + cells[:-1]) / 2]) for cells in means]
         return _extrapolate(self.nodes, levels, self.tails.noise)
 
     @cached_property
@@ -93,10 +94,16 @@ class Grid:
         if self.exact:
             node = np.maximum(self.nodes.searchsorted(x * (1 + 1e-14), side="right") - 1, 0)
             return self.sf.values[node], self.sf.errors[node]
-        if self.lone is None:
-            return self.sf.at(x)
+        value, error = self.sf.at(x) if self.lone is None else self._with_lone(x, *self.lone)
+        if self.aimed:  # far out the wider cells overflow, but the finest still give a bound
+            node = np.maximum(self.nodes.searchsorted(x) - 3, 0)
+            bound = self.tails.levels[0][node] + self.tails.noise[node]
+            void = (error > bound) & (bound < 1e-15)
+            value[void], error[void] = 0, np.maximum(bound[void], 1e-300)
+        return value, error
+
+    def _with_lone(self, x: Array, lone_sf: Callable, means: Array) -> tuple[Array, Array]:
         # The largest jumps are those of a single loss, which need no grid.
-        lone_sf, means = self.lone
         lone = means, halved(means), halved(halved(means))
         rest = [sf - cells for sf, cells in zip(self.tails.levels, lone, strict=True)]
         value, error = self._from_means(self.first - lone_sf(np.zeros(1))[0], rest).at(x)
@@ -112,22 +119,23 @@ class Grid:
         area, error = self.area.at(x)
         return np.minimum(x, self.nodes[0]) + area, error * (x > self.nodes[0])
 
-    @cached_property
-    def _falling(self) -> tuple[Array, Array, Array]:
-        """sf and its bounds, which hold to one side of each node too, because sf never rises."""
-        _, sf, error = self.sf
-        lower = np.maximum.accumulate((sf - error)[::-1])[::-1]
-        return lower, np.minimum.accumulate(sf), np.minimum.accumulate(sf + error)
-
     def quantile(self, chance: Array) -> tuple[Array, Array, Array]:
         """VaR at each chance, between a lower and an upper bound; ∞ if it is off the grid."""
-        lower, central, upper = self._falling
-        high = self._crossing(upper, chance)
+        if (key := chance.tobytes()) not in self._quantiles:
+            self._quantiles[key] = self._quantile(chance)
+        return self._quantiles[key]
+
+    def _quantile(self, chance: Array) -> tuple[Array, Array, Array]:
+        # sf never rises, so a bound at one node holds to one side of it too.
+        _, sf, error = self.sf
+        lower = np.maximum.accumulate((sf - error)[::-1])[::-1]
+        high = self._crossing(np.minimum.accumulate(sf + error), chance)
         if self.exact:  # a level that equals a step of the cdf belongs to that step
             low = self._crossing(lower, chance * (1 + 1e-9) + 2e-16)
             return low, low, high
         low, blur = self._crossing(lower, chance), self.tails.blur * self.step
-        value = self._crossing(central, chance).clip(low, high)
+        value = self._crossing(np.minimum.accumulate(sf), chance)
+        value = np.minimum(np.maximum(value, low), high)
         return low - blur, value, high + blur
 
     def _crossing(self, falling: Array, chance: Array) -> Array:
@@ -141,4 +149,4 @@ class Grid:
 
 
 def _running(cells: Array, step: float) -> Array:
-    return np.append(0, cells[:-1].cumsum()) * step
+    return np.concatenate([[0.0], cells[:-1].cumsum()]) * step

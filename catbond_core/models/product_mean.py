@@ -19,20 +19,20 @@ def product_mean(first: Severity, second: Severity, copula: Copula | None) -> fl
         return 0.0 if 0 in means else means[0] * means[1]
     if math.inf in (first.moment(2), second.moment(2)):
         raise ValueError("severities must have finite variances for a covariance under a copula")
-    previous, extrapolated = math.nan, math.nan
-    for density in (1, 2, 4, 8, 16, 32):
+    previous, estimates = math.nan, []
+    for density in (0.5, 1, 2, 4, 8, 16, 32, 64):
         (dx, p), (dy, q) = _cells(first, density), _cells(second, density)
         value = float(dx @ [copula._both(chance, q) @ dy for chance in p])
-        better = value + (value - previous) / 3  # the error goes as the square of a cell
-        if abs(better - extrapolated) <= TOLERANCE / 10 * value:
-            return better
-        previous, extrapolated = value, better
+        estimates.append(value + (value - previous) / 3)  # the error goes as a cell squared
+        if np.ptp(estimates[-3:]) <= TOLERANCE / 2 * value:
+            return estimates[-1]
+        previous = value
     raise ValueError(
         f"copula must be weak enough for a covariance within {TOLERANCE:g}; got {copula!r}"
     )
 
 
-def _cells(law: Severity, density: int) -> tuple[Array, Array]:
+def _cells(law: Severity, density: float) -> tuple[Array, Array]:
     """The widths of cells that cover the law, and the mean of its survival function on each."""
     if isinstance(law, Atoms) and len(law.values) <= 4096:
         edges = np.unique([0, *law.values])
