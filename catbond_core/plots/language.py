@@ -15,11 +15,8 @@ _language = ContextVar("language", default="en")
 @cache
 def spanish() -> dict[str, str]:
     """The Spanish for each English label."""
-    table: dict[str, str] = {}
-    for path in sorted(Path(__file__).parent.glob("spanish*.csv")):
-        with path.open(encoding="utf-8", newline="") as file:
-            table |= {row["en"]: row["es"] for row in csv.DictReader(file)}
-    return table
+    with Path(__file__).with_name("spanish.csv").open(encoding="utf-8", newline="") as file:
+        return {row["en"]: row["es"] for row in csv.DictReader(file)}
 
 
 def tr(label: str) -> str:

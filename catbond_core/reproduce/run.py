@@ -66,7 +66,7 @@ def regenerate(
         warnings.simplefilter("always", UserWarning)
         catalog = read_catalog(catalog_path) if catalog_path else load_catalog()
         out.mkdir(parents=True, exist_ok=True)
-        for item in tqdm(items, unit="item", leave=False):
+        for item in tqdm(items, unit="item", leave=False, mininterval=0.5):
             content = io.BytesIO()
             try:
                 if isinstance(item, Picture):
