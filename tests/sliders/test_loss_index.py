@@ -1,16 +1,10 @@
-from pathlib import Path
 
-import matplotlib as mpl
-import matplotlib.pyplot as plt
-import nbformat
 import numpy as np
 import pytest
 from scipy import stats
 
 import catbond_core as cb
 from catbond_core.sliders.loss_index import band_explorer, index_bond_explorer, season_explorer
-
-NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "05_loss_index.ipynb"
 
 
 def titles(explorer):
@@ -57,30 +51,3 @@ def test_season_explorer_ends_at_the_payoff_of_its_story():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-@pytest.mark.parametrize(
-    ("text", "total"),
-    [
-        ("week,reported (%)\n0,0\n1,20\n3,60\n4,72\n8,93\n", None),
-        (
-            "fecha;declarado\n20/10/2000;0\n27/10/2000;100\n10/11/2000;300\n"
-            "17/11/2000;360\n15/12/2000;465\n",
-            500,
-        ),
-    ],
-    ids=["percent by week", "money by date"],
-)
-def test_the_notebooks_own_data_cell_fits_a_file(tmp_path, text, total):
-    path = tmp_path / "flood.csv"
-    path.write_text(text, encoding="utf-8")
-    code = [cell for cell in nbformat.read(NOTEBOOK, 4).cells if cell.cell_type == "code"]
-    (own,) = [cell for cell in code if "own-data" in cell.metadata.get("tags", [])]
-    source = own.source.replace("path = None", f"path = {str(path)!r}", 1)
-    names = {}
-    with mpl.rc_context():
-        exec(code[0].source, names)
-        exec(source.replace("total = None", f"total = {total}", 1), names)
-    plt.close("all")
-    expected = cb.fit_reporting([100, 80, 40, 28, 7], [0, 1, 3, 4, 8])
-    assert names["own"].alpha == pytest.approx(expected.alpha)

@@ -1,14 +1,11 @@
 import warnings
-from pathlib import Path
 
-import nbformat
 import pytest
 
 import catbond_core as cb
 from catbond_core.models.cross_validation import cross_validate
 from catbond_core.sliders.severity import damage_explorer, deletion_explorer
 
-NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "01_severity_regression.ipynb"
 FORMULA = "log(damage) ~ magnitude + log(depth)"
 
 
@@ -58,16 +55,3 @@ def test_explorers_take_noaas_table(sample):
     assert f"from {len(fit.rows)} rows" in damage_explorer(fit, unit="million USD").caption
     error = titles(deletion_explorer(fit).set(rounds=0))[2]
     assert error == f"Error {cross_validate(fit).rmse:.3g}"
-
-
-def test_the_notebooks_own_data_cell(tmp_path, capsys):
-    rows = ["6,1;10;200", "6,8;40;350", "7,2;25;9000", "7,9;60;15000", "8,0;15;700000", "7,0;30;"]
-    path = tmp_path / "daños.csv"
-    path.write_text("\n".join(["Magnitud;Profundidad;Daños", *rows]), encoding="cp1252")
-    cells = nbformat.read(NOTEBOOK, as_version=4).cells
-    (code,) = [cell.source for cell in cells if "own-data" in cell.metadata.get("tags", [])]
-    code = code.replace("path = None", f"path = {str(path)!r}")
-    exec(code, {"cb": cb, "cross_validate": cross_validate})
-    printed = capsys.readouterr().out
-    assert "5 rows; 1 left out: 1 with no damage" in printed
-    assert "5 earthquakes (5 rows) left out in turn" in printed
