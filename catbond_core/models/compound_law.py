@@ -48,6 +48,10 @@ class Compound(Law):
 
         def answer(grid: Grid, at: np.ndarray) -> tuple[Array, np.ndarray]:
             value, error = grid.survival(x[at])
+            erased = grid.tails.blur * grid.step
+            if erased > grid.step and self.total.may_ripple(erased):
+                before, after = grid.sf.at(x[at] + [[-4 * erased], [4 * erased]])[0]
+                error += np.abs(before - after) / 8
             allowed = _target(grid) * np.maximum(
                 np.minimum(value, np.maximum(1 - value, 0.01)), least
             )
@@ -114,11 +118,7 @@ class Compound(Law):
         return excess
 
     def area(self, start: Array, end: Array) -> Array:
-        # No one grid suits both ends of a very wide layer, so cut it into parts.
-        cuts = [
-            np.geomspace(a, b, math.ceil(math.log(b / a, 8)) + 1) if 0 < 8 * a < b else [a, b]
-            for a, b in zip(start, end, strict=True)
-        ]
+        cuts = [self._cuts(a, b) for a, b in zip(start, end, strict=True)]
         layer = np.arange(len(cuts)).repeat([len(cut) - 1 for cut in cuts])
         start, end = np.concatenate([c[:-1] for c in cuts]), np.concatenate([c[1:] for c in cuts])
         layer, start, end = layer[end > 0], start[end > 0], end[end > 0]
@@ -129,6 +129,14 @@ class Compound(Law):
 
         parts = self._refine(answer, "x", end, end.copy())
         return np.bincount(layer, parts, len(cuts)).astype(float)
+
+    def _cuts(self, start: float, end: float) -> Array:
+        """No one grid suits both ends of a very wide layer, so cut it into parts."""
+        least = self.total.extent(start)[0] if start else 0
+        if start <= least or end - least <= 4 * (start - least):
+            return np.array([start, end])
+        parts = math.ceil(math.log(end - least, 4) - math.log(start - least, 4))
+        return least + np.geomspace(start - least, end - least, parts + 1)
 
     def moment(self, order: int) -> float:
         if self.total.cumulant(order) == math.inf:

@@ -71,6 +71,11 @@ class Total:
             chances = np.bincount(position, chances[keep])
         return Atoms(np.append(totals, 2 * top), np.append(chances, 1 - chances.sum()))
 
+    def may_ripple(self, half_period: float) -> bool:
+        """Whether the losses are so alike that their total can have ripples this short."""
+        phases = np.array([np.pi * law.smear / half_period for law in self.severities])
+        return bool(self.hits @ np.minimum(phases**2 / 2, 1) < min(12, self.hits.sum() / 2))
+
     def cumulant(self, order: int) -> float:
         """Σ_e λ_e·E[Y_e^order], where Y_e is the sum of the losses of one shock."""
         shock = [np.ones(len(self.rates))] + [np.zeros(len(self.rates))] * order
@@ -116,7 +121,7 @@ class Total:
         cross = (self.probs @ first) ** 2 - self.probs**2 @ first**2
         return self.hits @ first, self.hits @ second + self.rates @ cross
 
-    def _extent(self, reach: float, cells: float) -> tuple[float, float]:
+    def extent(self, reach: float, cells: float = math.inf) -> tuple[float, float]:
         """The start and span of a grid that takes in `reach`."""
         if self.hits.sum() < 4 * _NEGLIGIBLE:
             return 0.0, _HEADROOM * reach
@@ -139,7 +144,7 @@ class Total:
 
         With `aim`, the precision goes to `reach`, far in the tail, instead of to the body.
         """
-        start, span = self._extent(reach, math.inf if unit else cells)
+        start, span = self.extent(reach, math.inf if unit else cells)
         if unit and span < (most - 8) * unit:
             step, levels = float(unit), 1
             offset, cells = int(start / step), max(2 ** math.ceil(math.log2(span / step + 8)), 256)
@@ -147,7 +152,7 @@ class Total:
             nodes = (offset + np.arange(cells, dtype=float)) * unit.numerator / unit.denominator
         else:
             if unit:
-                start, span = self._extent(reach, cells)
+                start, span = self.extent(reach, cells)
             step, levels = span / cells, 3
             offset, edges = int(start / step / 4) * 4, np.arange(cells + 1, dtype=np.float64) * step
             means = np.array([law.integrals(edges) for law in self.severities]) / step

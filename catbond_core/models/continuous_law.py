@@ -30,7 +30,7 @@ class Continuous(Severity):
     ) -> None:
         self.distribution, self.support, self.has_density = distribution, support, has_density
         self._marks = marks = self.isf(LADDER)
-        self.lumpy = is_lumpy(marks)
+        self.lumpy, self.smear = is_lumpy(marks), (marks[30] - marks[0]) / 4
 
     def sf(self, x: Array) -> Array:
         with np.errstate(all="ignore"):

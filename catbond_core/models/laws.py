@@ -70,6 +70,7 @@ class Severity(Law):
 
     support: tuple[float, float]
     lumpy = True  # has atoms, or peaks so narrow that a grid might hide them
+    smear = math.inf  # roughly the standard deviation of its peaks, if it has only a few
     floor = 0.0  # the absolute error of `sf`, where it matters in the far tail
 
     @abstractmethod
@@ -91,6 +92,7 @@ class Atoms(Severity):
         merged = np.bincount(position, weights[weights > 0])
         self.probs = merged / merged.sum()
         self.infinite_from = infinite_from
+        self.smear = 0.0 if self.probs @ self.probs > 0.05 else math.inf
         self.support = self.values[0], self.values[-1]
         from_top = np.append(merged[::-1].cumsum()[::-1], 0)
         self._at_least = from_top / from_top[0]

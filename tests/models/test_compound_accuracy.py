@@ -148,8 +148,9 @@ def test_so_they_are_anywhere_in_between(name, log_count, log_scale, level):
     check(name, 10**log_count, 10**log_scale, np.array([level]))
 
 
-@pytest.mark.parametrize("mean_count", [0.05, 4, 300, 100_000])
-@pytest.mark.parametrize("shape", [0.2, 3])
+@pytest.mark.parametrize(
+    ("mean_count", "shape"), [(0.05, 0.2), (4, 0.2), (4, 3), (300, 3), (3000, 1e5), (100_000, 1)]
+)
 def test_chances_and_layers_are_within_the_tolerance(mean_count, shape):
     total, reference = compound_poisson(mean_count, stats.gamma(shape)), gamma_series(shape)
     x = total.mean() + math.sqrt(total.variance()) * np.array([-0.05, 0.01, 1, 3, 4])
