@@ -32,7 +32,7 @@ class Compound(Law):
         units = [law.unit for law in self.total.severities if law.unit]
         if len(units) == len(self.total.severities):
             self.unit = reduce(_common, units)
-        self._latest: tuple[tuple, Grid] | None = None  # VaR and ES start from the same grid
+        self._latest: tuple[float, Grid] | None = None  # VaR and ES start from the same grid
 
     def sf(self, x: Array) -> Array:
         return self._survival(x, least=0)
@@ -64,6 +64,10 @@ class Compound(Law):
             on_jump = ~settled & (value > 1e-9) & (len(grid.nodes) > 2**15)
             if on_jump.any() and (atoms := self.total.listed(x[at][on_jump].max())):
                 value[on_jump], settled[on_jump] = atoms.sf(x[at][on_jump]), True
+            if len(grid.nodes) > _MOST_CELLS - 8 and grid.tails.blur:
+                # Among small jumps, settle for the chance at a loss within the tolerance of x.
+                near = 8 * grid.tails.blur * grid.step <= TOLERANCE * x[at]
+                settled |= near & (error <= 0.01 * value)
             return value.clip(0, self.total.positive), settled
 
         sf[inside] = self._refine(answer, "x", x, x.copy(), may_aim=True)
@@ -176,6 +180,7 @@ class Compound(Law):
             stuck, farthest = lead in at, reach[at].max()
             tries = tries + 1 if stuck else 0
             noisy = may_aim and grid.noisy(farthest)
+            del grid  # two of the finest would double the memory
             if farthest < top / 8 and tries < 150:
                 cells, aim = _FIRST_CELLS, False
             elif noisy != aim and (noisy or not stuck):
@@ -187,9 +192,14 @@ class Compound(Law):
         return values
 
     def _grid(self, reach: float, cells: int, aim: bool) -> Grid:
-        key, latest = (reach, cells, aim), self._latest
-        if latest is None or latest[0] != key:
-            self._latest = latest = key, self.total.grid(reach, cells, aim, self.unit, _MOST_CELLS)
+        if cells > _FIRST_CELLS or aim:
+            return self.total.grid(reach, cells, aim, self.unit, _MOST_CELLS)
+        latest = self._latest
+        if latest is None or latest[0] != reach:
+            self._latest = latest = (
+                reach,
+                self.total.grid(reach, cells, aim, self.unit, _MOST_CELLS),
+            )
         return latest[1]
 
 

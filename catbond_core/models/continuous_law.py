@@ -49,7 +49,7 @@ class Continuous(Severity):
         far = max(self._far, x.max())
         return self.area(x, np.full(len(x), far)) + self.beyond(far, 1)
 
-    def moment(self, order: int) -> float:
+    def _moment(self, order: int) -> float:
         edges = np.unique([0, self.support[0], *self._marks, self._far])
         body = integrate(lambda y: self.sf(y ** (1 / order)), edges**order, 1e-10).sum()
         total = float(body + self.beyond(self._far, order))

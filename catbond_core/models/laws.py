@@ -77,6 +77,18 @@ class Severity(Law):
     def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
         """∫ S between each edge and the next."""
 
+    @abstractmethod
+    def _moment(self, order: int) -> float: ...
+
+    @cached_property
+    def _moments(self) -> dict[int, float]:
+        return {}
+
+    def moment(self, order: int) -> float:
+        if order not in self._moments:
+            self._moments[order] = self._moment(order)
+        return self._moments[order]
+
     def area(self, start: Array, end: Array) -> Array:
         edges = np.unique(np.concatenate([[0], start, end, [end.max() + 1]]))
         cells = self.integrals(edges)
@@ -134,7 +146,7 @@ class Atoms(Severity):
             return np.full(len(x), np.inf)
         return self.area(x, np.maximum(x, self.values[-1]))
 
-    def moment(self, order: int) -> float:
+    def _moment(self, order: int) -> float:
         return float(self.probs @ self.values**order) if order < self.infinite_from else math.inf
 
     def variance(self) -> float:

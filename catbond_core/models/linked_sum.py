@@ -187,7 +187,7 @@ class _Spline(Severity):
             return body + tail
         return self.moment(1) - self.area(0 * x, x)  # too heavy a tail to extrapolate
 
-    def moment(self, order: int) -> float:
+    def _moment(self, order: int) -> float:
         apart = self.first.moment(order) + self.second.moment(order)
         if order == 1 or apart == math.inf:
             return apart

@@ -67,20 +67,22 @@ def lattice_tails(
             step = step[: count + 1] * (step[: count + 1] + 2)
         tilted = cells * np.exp(ramp) if aim is None else np.exp(np.log(cells.clip(min=0)) + ramp)
         exponent = _exponent(rates, probs, step * np.fft.rfft(tilted, 2 * count))
+        if not level:
+            hits = rates @ probs
+            norm = hits @ np.sqrt((tilted * tilted).sum(axis=1))
+            blur = _blur(exponent.real, -log_z.imag, hits, cells) if lumpy else 0.0
         if offset:
             exponent -= offset * log_z[: count + 1]
         scale = exponent[0].real if exponent[0].real > 40 else 0.0  # P itself may overflow
         spectrum = (np.exp(exponent - scale) if scale else np.expm1(exponent)) / step
-        undo = np.exp(scale - beyond - ramp)
-        within = np.fft.irfft(spectrum)[:count] * undo
-        tails.append(within - math.expm1(-beyond))
         if not level:
-            hits = rates @ probs
-            size = offset + hits @ tilted.sum(axis=1)  # of the terms rounded in the exponent
-            doubt = 2e-16 / count * (size * np.exp(exponent.real - scale) + 4 * np.abs(spectrum))
-            noise = doubt.sum() * undo + math.exp(-_DAMPING) * np.abs(within)
-            drift = (doubt / np.abs(step)).sum() * undo
-            blur = _blur(exponent.real, -log_z.imag, hits, cells) if lumpy else 0.0
+            rounding, drifting = _rounding(exponent, scale, spectrum, np.abs(step), offset, norm)
+        del tilted, exponent  # on the finest grid, each array is 8 or 16 MB
+        undo = np.exp(scale - beyond - ramp)
+        tails.append(np.fft.irfft(spectrum)[:count] * undo)
+        if not level:
+            noise, drift = rounding * undo + math.exp(-_DAMPING) * np.abs(tails[0]), drifting * undo
+        tails[-1] -= math.expm1(-beyond)
     return Tails(tails, noise, drift, blur)
 
 
@@ -116,6 +118,20 @@ def _saddle(rates: Array, probs: Array, logs: Array, target: float) -> float:
     while high < 300 and bound(high) < bound(high / 2):
         high *= 2
     return optimize.minimize_scalar(bound, bounds=(0, high), options={"xatol": high / 1e4}).x
+
+
+def _rounding(
+    exponent: Any, scale: float, spectrum: Any, step: Array, offset: int, norm: float
+) -> tuple[float, float]:
+    """The rounding error of the inverse FFT at any one node, and that of its running sum."""
+    modulus = np.exp(exponent.real - scale)
+    in_step = modulus * (np.abs(exponent) / step + 2 * offset) + 4 * np.abs(spectrum)
+    modulus *= 8 * norm  # the forward FFT's errors are independent, so they add in squares
+    ulp = 2e-16 / len(step)
+    return (
+        ulp * (in_step.sum() + float(np.linalg.norm(modulus))),
+        ulp * ((in_step / step).sum() + float(np.linalg.norm(modulus / step))),
+    )
 
 
 def _blur(log_modulus: Array, angle: Array, hits: Array, cells: Array) -> float:

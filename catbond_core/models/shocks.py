@@ -19,7 +19,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from catbond_core.models import shock_simulation
 from catbond_core.models.checks import Array, Seed, choice, number, numbers, plain, whole
 from catbond_core.models.compound import compound_shocks
 from catbond_core.models.copulas import Copula
@@ -28,7 +27,7 @@ from catbond_core.models.laws import Severity, Simulated
 from catbond_core.models.linked_sum import linked_sum
 from catbond_core.models.loss_distribution import LossDistribution
 from catbond_core.models.product_mean import product_mean
-from catbond_core.models.shock_simulation import Events
+from catbond_core.models.shock_simulation import Events, Shocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,9 +229,9 @@ class ShockModel:
 
     def _shocks(
         self, horizon: float, severities: Sequence[Any] | None, copula: Copula | None
-    ) -> shock_simulation.Shocks:
+    ) -> Shocks:
         laws = None if severities is None else self._laws(severities)
-        return shock_simulation.Shocks(
+        return Shocks(
             self.rates, self.hit_probs, self.hits, _years(horizon), laws, _linking(copula)
         )
 

@@ -165,6 +165,20 @@ def test_danish_fire_losses(sample):
     assert apart.value_at_risk(0.99) == pytest.approx(955.3, abs=0.06)
 
 
+@pytest.mark.parametrize("mean_count", [0.05, 0.24, 3])
+def test_a_few_observed_losses_over_six_orders_of_magnitude(mean_count):
+    rng = np.random.default_rng(3)
+    observed, levels = 10 ** rng.uniform(-2.5, 3.5, 24), [0.96, 0.98, 0.99, 0.999]
+    total = compound_poisson(mean_count, observed)
+    # Rounding every loss down or up gives exact totals that lie on either side.
+    low, high = (compound_poisson(mean_count, f(observed * 20) / 20) for f in (np.floor, np.ceil))
+    found = np.array(measures(total, levels))
+    assert (measures(low, levels) <= found * 1.0001).all()
+    assert (found * 0.9999 <= measures(high, levels)).all()
+    x = np.sort(observed)[[10, -2]].sum()  # a jump that two losses make
+    assert low.sf(x * 1.0001) * 0.9999 <= total.sf(x) <= high.sf(x * 0.9999) * 1.0001
+
+
 def test_answers_depend_on_no_earlier_question_and_survive_pickling():
     used = compound_poisson(55, LOMAX)
     used.sf([20, 400]), used.value_at_risk(0.5)

@@ -118,15 +118,11 @@ def check(name, mean_count, scale, levels):
     for chance, var, es in zip(1 - levels, *measures, strict=True):
         if math.exp(-mean_count) >= 1 - chance:
             assert var == 0
-            assert es * chance == pytest.approx(mean_count * np.mean(_mean(family, shapes)))
+            assert es * chance == pytest.approx(mean_count * family(*shapes, scale=1).mean())
             continue
         below, above = (reference(mean_count, var * (1 + side))[0] for side in (-1e-4, 1e-4))
         assert above <= chance < below
         assert es == pytest.approx(var + reference(mean_count, var)[1] / chance, rel=1e-4)
-
-
-def _mean(family, shapes):
-    return family(*shapes, scale=1).mean()
 
 
 @pytest.mark.parametrize("name", SEVERITIES)
@@ -149,7 +145,7 @@ def test_so_they_are_anywhere_in_between(name, log_count, log_scale, level):
 
 
 @pytest.mark.parametrize(
-    ("mean_count", "shape"), [(0.05, 0.2), (4, 0.2), (4, 3), (300, 3), (3000, 1e5), (100_000, 1)]
+    ("mean_count", "shape"), [(0.05, 0.2), (4, 0.2), (4, 3), (300, 3), (800, 1e5), (100_000, 3)]
 )
 def test_chances_and_layers_are_within_the_tolerance(mean_count, shape):
     total, reference = compound_poisson(mean_count, stats.gamma(shape)), gamma_series(shape)
