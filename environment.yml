@@ -11,7 +11,6 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2.2
   - patsy>=0.5.6
-  - pillow>=10.0
   - scipy>=1.13
   - statsmodels>=0.14.4
   - tqdm>=4.66

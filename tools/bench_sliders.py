@@ -15,7 +15,7 @@ import nbformat
 from catbond_core import sliders
 from tools.browser import Lab, roomy_way, serve
 
-PRESSES = 6  # of each slider, all one way, so that no answer can have been cached
+PRESSES = 20  # shared among the sliders; each goes one way, so that no value comes twice
 # The usual way: a new figure at each move, from the same drawing code and the same controls.
 INTERACT = """
 import matplotlib.pyplot as plt
@@ -58,14 +58,17 @@ def measure(lab: Lab, path: Path, module: str, name: str) -> str:
     rows = [area.locator(".noUi-handle-lower").all() for area in lab.outputs()]
     times: list[list[float]] = [[], []]
     for pair in zip(*rows, strict=True):
-        key = roomy_way(pair[0])
-        end = pair[0].get_attribute("aria-valuemin" if key == "ArrowLeft" else "aria-valuemax")
-        for _ in range(PRESSES):
-            if pair[0].get_attribute("aria-valuenow") == end:
-                break
+        out = roomy_way(pair[0])
+        back, end = ("ArrowRight", "min") if out == "ArrowLeft" else ("ArrowLeft", "max")
+        last = pair[0].get_attribute(f"aria-value{end}")
+        moves = 0
+        while moves < PRESSES / len(rows[0]) and pair[0].get_attribute("aria-valuenow") != last:
+            moves += 1
             for handle, taken in zip(pair, times, strict=True):
-                taken.append(lab.nudge(handle, key))
-                lab.page.wait_for_timeout(150)
+                taken.append(lab.nudge(handle, out))
+                lab.page.wait_for_timeout(200)
+        for handle in pair * moves:
+            lab.nudge(handle, back)
     ours, theirs = map(statistics.median, times)
     late, delay = lab.drag(rows[0][0])
     lab.close()

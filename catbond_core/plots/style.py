@@ -35,6 +35,7 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "svg.fonttype": "path",
     "svg.hashsalt": "catbond",
+    "text.hinting": "no_hinting",  # hinting takes a seventh of a slider's repaint
 }
 
 

@@ -1,6 +1,7 @@
 """A figure that repaints fast: the frame is painted once, and only the data each time."""
 
-import io
+import struct
+import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -10,7 +11,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from catbond_core.plots.style import STYLE
 
@@ -62,10 +62,7 @@ class Canvas:
             self._agg.restore_region(self._background)
             for artist in sorted(moving, key=lambda artist: artist.get_zorder()):
                 self.figure.draw_artist(artist)
-        png = io.BytesIO()
-        pixels = Image.fromarray(np.asarray(self._agg.buffer_rgba())).convert("RGB")
-        pixels.save(png, format="png", compress_level=1)
-        return png.getvalue(), result
+        return _png(np.asarray(self._agg.buffer_rgba())), result
 
     def _artists(self) -> list[Artist]:
         groups = ("images", "collections", "patches", "lines", "texts", "artists", "tables")
@@ -95,6 +92,18 @@ class Canvas:
         self._background = self._agg.copy_from_bbox(self.figure.bbox)
         for artist in shown:
             artist.set_visible(True)
+
+
+def _png(pixels: Any) -> bytes:
+    """RGBA `pixels` as a PNG. Pillow takes twice as long, as it tries five filters on each row."""
+    height, width, _ = pixels.shape
+    rows = np.pad(pixels.reshape(height, -1), [(0, 0), (1, 0)])  # a 0 marks a row as unfiltered
+    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
+    chunks = [b"IHDR" + header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND"]
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )
 
 
 def _frame_of(ax: Axes) -> tuple[Any, ...]:

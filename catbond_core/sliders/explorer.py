@@ -13,7 +13,10 @@ from catbond_core.models.checks import number
 from catbond_core.sliders.canvas import Canvas
 
 WIDTH = 9.0  # inches, at 100 pixels each
-_LOOK = {"style": {"description_width": "initial"}, "layout": {"width": "430px"}}
+_LOOK = {
+    "style": {"description_width": "initial"},
+    "layout": {"width": "425px", "margin": "2px 18px 2px 2px"},
+}
 
 
 class Explorer:

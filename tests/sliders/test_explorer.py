@@ -61,7 +61,7 @@ def test_a_repaint_equals_a_full_drawing():
     explorer = explore(line).set(height=1).set(height=0.5)
     fast = pixels(explorer)
     explorer.canvas.figure.canvas.draw()
-    full = np.asarray(explorer.canvas.figure.canvas.buffer_rgba())[..., :3]
+    full = np.asarray(explorer.canvas.figure.canvas.buffer_rgba())
     assert (fast != full).any(axis=2).mean() < 1e-4  # where the line meets the axes
 
 
