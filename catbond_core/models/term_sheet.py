@@ -6,7 +6,7 @@ the wide side. The multiple's range is only its value in those two cases.
 """
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -36,10 +36,17 @@ def counted_rates(
     bond: ParametricBond, catalog: pd.DataFrame, start: int, end: int, *, level: float = 0.95
 ) -> pd.DataFrame:
     """The yearly `rate` at or above each threshold by counting, with exact `low` and `high`."""
-    magnitudes = qualifying(bond, catalog, start, end)["magnitude"].to_numpy(dtype=float)
+    return rates_of(bond, qualifying(bond, catalog, start, end), end - start + 1, level)
+
+
+def rates_of(
+    bond: ParametricBond, events: pd.DataFrame, years: int, level: float = 0.95
+) -> pd.DataFrame:
+    """`counted_rates`, from the `qualifying` events of so many `years`."""
+    magnitudes = events["magnitude"].to_numpy(dtype=float)
     if not len(magnitudes):
         warn("No earthquake on record meets the trigger, so counting gives only an upper bound.")
-    counts, years = (magnitudes[:, None] >= bond.thresholds - ROUNDING).sum(axis=0), end - start + 1
+    counts = (magnitudes[:, None] >= bond.thresholds - ROUNDING).sum(axis=0)
     return _table(bond, counts / years, *rate_interval(counts, years, level))
 
 
@@ -80,12 +87,12 @@ def term_sheet(
             f"got {rates.index.tolist()}"
         )
     quotes = [
-        asdict(bond.quote(rates[name].to_numpy(), riskfree, loading=loading))
+        vars(bond.quote(rates[name].to_numpy(), riskfree, loading=loading))
         for name in ("rate", "low", "high")
     ]
     values = np.array([list(quote.values()) for quote in quotes])
-    table = {"estimate": values[0], "low": values.min(axis=0), "high": values.max(axis=0)}
-    return pd.DataFrame(table, index=list(quotes[0]))
+    table = np.column_stack([values[0], values.min(axis=0), values.max(axis=0)])
+    return pd.DataFrame(table, index=list(quotes[0]), columns=["estimate", "low", "high"])
 
 
 def _table(bond: ParametricBond, rate: Array, low: Array, high: Array) -> pd.DataFrame:

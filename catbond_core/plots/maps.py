@@ -58,7 +58,7 @@ def outline_regions(
     """Draw each region's box, and with `labels` its name along the eastern edge."""
     for region in as_regions(regions):
         size = region.east - region.west, region.north - region.south
-        ax.add_patch(Rectangle((region.west, region.south), *size, fill=False, ec=color, lw=0.9))
+        ax.add_artist(Rectangle((region.west, region.south), *size, fill=False, ec=color, lw=0.9))
         if labels:
             # Mexico's trench runs south-east, so this end of the box has the fewer dots to hide.
             south = region.east < -100

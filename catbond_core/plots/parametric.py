@@ -36,18 +36,18 @@ def side_by_side(sheets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     columns = {
         name: [
             "{} ({} to {})".format(*(shown(measure, value) for value in values))
-            for measure, *values in sheet.itertuples()
+            for measure, values in zip(_MEASURES, sheet.to_numpy(), strict=True)
         ]
         for name, sheet in sheets.items()
     }
-    return pd.DataFrame(columns, index=list(_MEASURES.values()))
+    return pd.DataFrame(columns, index=list(_MEASURES.values()), dtype=object)
 
 
 def trigger_map(ax: Axes, bond: ParametricBond, events: pd.DataFrame) -> None:
     """The zones, and the `events` that meet the trigger. Draw `maps.basemap` first."""
     maps.outline_regions(ax, bond.zones, labels=False, color=BLUE)
     maps.epicentres(ax, events, color=RED, alpha=0.75)
-    ax.set_title(f"Earthquakes that meet the trigger: {len(events)}")
+    ax.set_title(f"Meet the trigger: {len(events)}")
 
 
 def payout_steps(ax: Axes, bond: ParametricBond) -> None:
@@ -74,14 +74,15 @@ def step_rates(ax: Axes, rates: Mapping[str, pd.DataFrame]) -> None:
 def spreads(ax: Axes, sheets: Mapping[str, pd.DataFrame]) -> None:
     """Each method's fair and loaded spread, with its range."""
     for index, (name, sheet) in enumerate(sheets.items()):
-        estimate, low, high = 100 * sheet.to_numpy()[sheet.index.str.endswith("_spread")].T
-        x = np.arange(2) + 0.25 * (index - (len(sheets) - 1) / 2)
-        ax.plot([x, x], [low, high], color=COLORS[index])
-        ax.plot(x, estimate, MARKERS[index], color=COLORS[index], ms=8, label=name)
+        rows = 100 * sheet.to_numpy()[[name.endswith("_spread") for name in _MEASURES]]
+        # One broken line for each method, marked at the estimates, is the quickest to draw.
+        x = np.repeat([0, 1], 4) + 0.25 * (index - (len(sheets) - 1) / 2)
+        y = np.column_stack([rows, [np.nan] * 2]).ravel()
+        ax.plot(x, y, color=COLORS[index], marker=MARKERS[index], markevery=4, ms=8, label=name)
     if ax.get_legend() is None:
         ax.set_xticks([0, 1], ["Fair", "Loaded"])
         ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
-    ax.set(xlim=(-0.5, 1.5), ylabel="Spread (% a year)", title="Spreads and their ranges")
+        ax.set(xlim=(-0.5, 1.5), ylabel="Spread, with its range (% a year)")
     legend(ax, loc="upper left")
 
 

@@ -103,10 +103,10 @@ class Explorer:
                 self.image.layout.visibility = "hidden"  # the old picture would mislead
                 self.readout.value = ""
                 return
+        self.image.value = png  # first, as the reader is waiting for it
         notes = dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
         is_table = hasattr(caption, "to_html")
         self.error, self.caption = None, caption.to_string() if is_table else caption or ""
-        self.image.value = png
         self.image.layout.visibility = "visible"
         self.message.value = ""
         # Notes go below the picture, which would jump if they came and went above it.

@@ -63,16 +63,17 @@ def term_sheet_explorer(
             )
         except ValueError as error:
             raise ValueError(f"zones must hold more earthquakes; widen them ({error})") from None
+        events = pricing.qualifying(bond, catalog, start, end)
         rates = {
-            "Counting": pricing.counted_rates(bond, catalog, start, end),
+            "Counting": pricing.rates_of(bond, events, end - start + 1),
             "Gutenberg–Richter": pricing.modelled_rates(bond, law, max_magnitude),
         }
         sheets = {name: pricing.term_sheet(bond, table, riskfree) for name, table in rates.items()}
-        plot.trigger_map(left, bond, pricing.qualifying(bond, catalog, start, end))
+        plot.trigger_map(left, bond, events)
         plot.spreads(right, sheets)
         hold(right, y=(0, 20))
-        table = plot.side_by_side(sheets)
-        return table.rename(columns={"Gutenberg–Richter": f"Gutenberg–Richter, b = {law.b:.2f}"})
+        sheets[f"Gutenberg–Richter, b = {law.b:.2f}"] = sheets.pop("Gutenberg–Richter")
+        return plot.side_by_side(sheets)
 
     numbers, controls = range(1, len(zones) + 1), {}
     for n, zone in zip(numbers, zones, strict=True):
