@@ -92,7 +92,9 @@ class ParametricBond:
     @property
     def thresholds(self) -> Array:
         """The magnitude from which each share is due."""
-        return np.round(self.min_magnitude + self.step * np.arange(len(self.shares)), 8)
+        return np.round(
+            self.min_magnitude + self.step * np.arange(len(self.shares), dtype=float), 8
+        )
 
     def share(self, magnitude: ArrayLike) -> Any:
         """What an earthquake of this magnitude takes, if its place and depth qualify."""

@@ -18,7 +18,6 @@ from catbond_core.plots.style import BLUE, GREY, INK, literal
 
 Extent = tuple[float, float, float, float]  # west, east, south, north
 PACIFIC_COAST: Extent = (-107.5, -89, 12.5, 22.2)
-MEXICO: Extent = (-119.5, -85.5, 12.5, 33.5)
 
 _coastline = cache(load_coastline)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -108,7 +109,7 @@ def paid_against_damage(ax: Axes, risk: pd.DataFrame) -> None:
     ax.plot(missed["damage"], missed["paid"], "o", color=GREY, alpha=0.7, label="Not paid")
     for row in pd.concat([paid, missed.nlargest(2, "damage")]).itertuples():
         name = f"{row.date.year}\nM {row.magnitude:.1f}"
-        where = {"xytext": (0, 8), "textcoords": "offset points", "ha": "center"}
+        where: dict[str, Any] = {"xytext": (0, 8), "textcoords": "offset points", "ha": "center"}
         ax.annotate(name, (row.damage, row.paid), fontsize=10, **where)
     ax.set(xscale="log", xlabel=_DAMAGE, ylabel="Share of the principal paid", ylim=(-0.05, 1.05))
     ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -65,7 +65,7 @@ styles = st.builds(
 moments = st.datetimes(datetime.datetime(1901, 1, 1), datetime.datetime(2020, 1, 1)).map(
     lambda moment: moment.replace(microsecond=0, fold=0)
 )
-places = st.text('abñÁü€ ,;"=$<#', min_size=1, max_size=8).map(str.strip).filter(bool)
+places = st.text('abñÁü€ ,;"=$<#', min_size=1, max_size=8).map(lambda text: text.strip() or "x")
 LAST = datetime.datetime(2020, 9, 19, 1, 2, 3)  # its day shows the order of every date
 
 

@@ -1,12 +1,14 @@
 import io
 import warnings
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 
 from catbond_core import Bond
+from catbond_core.plots.style import STYLE
 from catbond_core.sliders.canvas import hold
 from catbond_core.sliders.explorer import Explorer, slider
 
@@ -60,7 +62,8 @@ def test_the_frame_stays_until_the_data_leave_it():
 def test_a_repaint_equals_a_full_drawing():
     explorer = explore(line).set(height=1).set(height=0.5)
     fast = pixels(explorer)
-    explorer.canvas.figure.canvas.draw()
+    with mpl.rc_context(STYLE):
+        explorer.canvas.figure.canvas.draw()
     full = np.asarray(explorer.canvas.figure.canvas.buffer_rgba())
     assert (fast != full).any(axis=2).mean() < 1e-4  # where the line meets the axes
 
