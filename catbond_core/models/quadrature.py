@@ -3,15 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import Legendre
+from scipy import special
 
 from catbond_core.models.checks import Array
 
 # Lobatto's rule takes in both ends of a panel. Gauss's, which scipy.integrate.quad uses,
 # cannot see a step that lies between an end and the first node.
-_LEGENDRE = Legendre.basis(8)
-_NODES = np.concatenate([[-1], _LEGENDRE.deriv().roots(), [1]])
-_WEIGHTS = 1 / (8 * 9 * _LEGENDRE(_NODES) ** 2)
+_NODES = np.concatenate([[-1], special.roots_jacobi(7, 1, 1)[0], [1]])
+_WEIGHTS = 1 / (8 * 9 * special.eval_legendre(8, _NODES) ** 2)
 _MOST_PANELS = 200_000
 
 
