@@ -26,7 +26,7 @@ def _parser() -> argparse.ArgumentParser:
     lab = command(
         "lab",
         "copy the notebooks to a folder and open JupyterLab there",
-        "No file is overwritten. Further arguments, such as --port 8890, go to JupyterLab.",
+        "No file is overwritten. Arguments after DIR, such as --port 8890, go to JupyterLab.",
     )
     lab.add_argument(
         "folder",
@@ -66,8 +66,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _copy(options: argparse.Namespace) -> None:
     copies = copy_notebooks(options.folder, solutions=not options.no_solutions)
+    why = "it already exists" + ", and may hold solutions" * options.no_solutions
     for path, written in copies.items():
-        print(f"wrote {path}" if written else f"kept  {path} (it already exists)", flush=True)
+        print(f"wrote {path}" if written else f"kept  {path} ({why})", flush=True)
 
 
 def _figures(options: argparse.Namespace) -> int:

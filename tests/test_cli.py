@@ -31,10 +31,12 @@ def test_notebooks_never_overwrites_and_says_what_it_kept(tmp_path, capsys):
     assert all(solutions(path) >= 4 for path in folder.iterdir() if path != mine)
 
 
-def test_no_solutions_keeps_the_exercises(tmp_path):
+def test_no_solutions_keeps_the_exercises(tmp_path, capsys):
     assert main(["notebooks", str(tmp_path), "--no-solutions"]) == 0
     assert [solutions(path) for path in tmp_path.iterdir()] == [0] * 6
     assert all(b"## Exercises" in path.read_bytes() for path in tmp_path.iterdir())
+    assert main(["notebooks", str(tmp_path), "--no-solutions"]) == 0
+    assert capsys.readouterr().out.count("may hold solutions") == 6
 
 
 @pytest.mark.parametrize(

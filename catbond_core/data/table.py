@@ -62,7 +62,8 @@ class Table:
         if missing:
             raise ValueError(
                 f"{self.name} has no column for {', '.join(missing)}. {self.found}. If one of "
-                f'them holds it, pass columns={{"its header": "{missing[0].split()[0]}"}}'
+                "them holds it, rename it, or pass "
+                f'columns={{"its header": "{missing[0].split()[0]}"}}'
             )
 
 

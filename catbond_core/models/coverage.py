@@ -119,7 +119,8 @@ def check_completeness(days: Array, start: int, end: int) -> None:
     if early < len(days) / 8 and special.bdtr(early, len(days), 0.25) < 1e-5:
         warn(
             f"The first quarter of {start}–{end} has only {early} of the {len(days)} events. If "
-            "the early record is incomplete, rates will be too low. Raise start or min_magnitude."
+            "the early record is incomplete, rates will be too low. "
+            "Start later, or raise the magnitude."
         )
 
 

@@ -62,7 +62,8 @@ def time_of_year(events: pd.DataFrame) -> Array:
     """
     days = event_days(events)
     years = np.floor(days).astype(int).astype("datetime64[D]").astype("datetime64[Y]")
-    begins, ends = ((years + ahead).astype("datetime64[D]").astype(int) for ahead in (0, 1))
+    following = years + np.timedelta64(1, "Y")
+    begins, ends = (year.astype("datetime64[D]").astype(int) for year in (years, following))
     return 2 * np.pi * (days - begins) / (ends - begins)
 
 

@@ -14,7 +14,7 @@ SOURCES = {
     "fernandez2007": "J. J. Fernández-Durán and M. M. Gregorio-Domínguez, *Valuación actuarial "
     "de bonos catastróficos* (slides, 2007)",
     "olmos": "C. E. Olmos Romero, *Suma de procesos Poisson no independientes con efectos de "
-    "shocks…* (2018)",
+    "shocks y aplicaciones en seguros y riesgo crediticio* (2018)",
     "perez": "M. J. Pérez-Fructuoso, *Índices de pérdidas por catástrofes subyacentes de "
     "Insurance-Linked Securities. Modelización continua*",
 }

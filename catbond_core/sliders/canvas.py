@@ -122,9 +122,10 @@ def hold(ax: Axes, x: Limits | None = None, y: Limits | None = None) -> None:
 
 def _widened(limits: Limits, data: Any, log: bool) -> Limits:
     (low, high), (least, most) = limits, data
-    slack = 0 if log else 1e-9 * (high - low)
-    while np.isfinite(most) and most > high + slack:
+    # Data on a limit stay inside it, whatever rounding has done to them.
+    above, below = (1e-9 * high, 1e-9 * low) if log else (1e-9 * (high - low),) * 2
+    while np.isfinite(most) and most > high + above:
         high = high * 10 if log else high + (high - low) / 2
-    while np.isfinite(least) and least < low - slack and (least > 0 or not log):
+    while np.isfinite(least) and least < low - below and (least > 0 or not log):
         low = low / 10 if log else low - (high - low) / 2
     return low, high

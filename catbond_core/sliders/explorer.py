@@ -99,7 +99,8 @@ class Explorer:
                 png, caption = self.canvas.paint(partial(self.draw, **self.values))
             except Exception as error:
                 self.error = error
-                self.message.value = _paragraph(f"{type(error).__name__}: {error}", "error")
+                kind = "" if isinstance(error, ValueError) else f"{type(error).__name__}: "
+                self.message.value = _paragraph(f"{kind}{error}", "error")
                 self.image.layout.visibility = "hidden"  # the old picture would mislead
                 self.readout.value = ""
                 return

@@ -35,3 +35,8 @@ def test_with_no_memory_the_wait_is_that_of_the_constant_rate():
     steady, weibull = explorer.canvas.axes[0].lines
     assert weibull.get_ydata() == pytest.approx(steady.get_ydata())
     assert explorer.caption.count(f"{1 - np.exp(-0.2):.1%}") == 2
+
+
+def test_a_region_with_no_event_has_a_bar_from_the_edge():
+    ax = rates_explorer().set(min_magnitude=8.2).canvas.axes[1]
+    assert min(bar[0, 0] for bar in ax.collections[-1].get_segments()) == ax.get_xlim()[0]
