@@ -7,13 +7,22 @@ until its own error estimate is within the tolerance; if the finest fails, the q
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
 from catbond_core.models.checks import Array
 from catbond_core.models.compound_total import Total
-from catbond_core.models.laws import FUZZ, TOLERANCE, Law, Severity, unresolved
+from catbond_core.models.giant_losses import WithGiants
+from catbond_core.models.laws import (
+    FUZZ,
+    TOLERANCE,
+    Law,
+    Severity,
+    Unresolved,
+    too_many_values,
+    unresolved,
+)
 from catbond_core.models.loss_grid import Grid
 
 _FIRST_CELLS = 640  # enough for everyday cases, which then need one grid only
@@ -35,12 +44,21 @@ class Compound(Law):
         self._latest: tuple[float, Grid] | None = None  # VaR and ES start from the same grid
 
     def sf(self, x: Array) -> Array:
-        return self._survival(x, least=0)
+        return self.survival(x, least=0)
 
     def cdf(self, x: Array) -> Array:
-        return 1 - self._survival(x, least=0.01)
+        return 1 - self.survival(x, least=0.01)
 
-    def _survival(self, x: Array, least: float) -> Array:
+    def pmf(self, k: Array) -> Array:
+        pmf = super().pmf(k)
+        top = k[pmf > 1e-15].max(initial=0)
+        if not top or self.total.extent(top)[1] < (_MOST_CELLS - 8) * (self.unit or 0):
+            return pmf
+        if atoms := self.total.listed(top):  # a grid coarser than the unit cannot tell
+            return np.where(k <= top, atoms.pmf(k), pmf)
+        raise too_many_values(top)
+
+    def survival(self, x: Array, least: float) -> Array:
         """P(Z > x), to the tolerance of the chance itself or of `least`, whichever is larger."""
         sf = np.where(x < 0, 1, self.total.positive * (x == 0))
         inside = (x > 0) & (x < np.inf)
@@ -70,7 +88,12 @@ class Compound(Law):
                 settled |= near & (error <= 0.01 * value)
             return value.clip(0, self.total.positive), settled
 
-        sf[inside] = self._refine(answer, "x", x, x.copy(), may_aim=True)
+        try:
+            sf[inside] = self._refine(answer, "x", x, x.copy(), may_aim=True)
+        except Unresolved:
+            if not self._split:
+                raise
+            sf[inside] = self._split.survival(x, least)
         return sf
 
     def isf(self, chance: Array) -> Array:
@@ -85,11 +108,11 @@ class Compound(Law):
                 clear = doubt <= TOLERANCE * np.minimum(chance[at], 1 - chance[at])
                 return value, clear & (high < np.inf)
             settled = np.maximum(high - value, value - low) < _target(grid) * value
-            if self.unit and (unit := float(self.unit)) > 1e-15 * grid.step:
-                value = (value / unit).round() * unit
             return value, settled
 
-        var[inside] = self._refine(answer, "level", 1 - chance, reach)
+        var[inside] = self._by_level(answer, WithGiants.isf, chance, reach)
+        if self.unit and var.max() < 2**52 * self.unit:
+            return (var / float(self.unit)).round() * self.unit.numerator / self.unit.denominator
         return var
 
     def shortfall(self, chance: Array) -> Array:
@@ -106,8 +129,24 @@ class Compound(Law):
                 error += (high - low) * (np.abs(above - below) + doubt) / 4
             return value, (high < np.inf) & (error <= _target(grid) * value * chance[at])
 
-        es[inside] = self._refine(answer, "level", 1 - chance, reach)
+        es[inside] = self._by_level(answer, WithGiants.shortfall, chance, reach)
         return es
+
+    def _by_level(self, answer: Answer, otherwise: Callable, chance: Array, reach: Array) -> Array:
+        try:
+            return self._refine(answer, "level", 1 - chance, reach)
+        except Unresolved:
+            if chance.min() < 1e-8 or not self._split:
+                raise
+            return otherwise(self._split, chance)
+
+    @cached_property
+    def _split(self) -> WithGiants | None:
+        """The second resort, for where a grid smears the steps that equal losses make."""
+        if not (parts := self.total.split()):
+            return None
+        rest = Compound(self.total.rates, self.total.probs, parts[1])
+        return WithGiants(parts[0], rest) if rest.total.positive else None
 
     def excess(self, x: Array) -> Array:
         excess = np.full(len(x), self.moment(1))

@@ -12,10 +12,10 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from catbond_core.models.checks import Array
-from catbond_core.models.laws import FUZZ, TOLERANCE, Atoms, Severity, unresolved
+from catbond_core.models.giant_losses import listed_total
+from catbond_core.models.laws import TOLERANCE, Atoms, Severity, unresolved
 from catbond_core.models.loss_fft import lattice_tails
 from catbond_core.models.loss_grid import Grid
 
@@ -44,32 +44,40 @@ class Total:
             spared = np.log1p(-self.probs[:, :, None] * self._each_sf(x)).sum(axis=1)
         return 0 - np.expm1(self.rates @ np.expm1(spared))
 
+    def _sizes(self) -> tuple[Array, Array]:
+        """The values of the tabled severities and the mean count of each, if those counts are
+        independent: no shock may bring two losses."""
+        apart = np.count_nonzero(self.probs, axis=1).max() == 1
+        tables = [
+            (law.values, hits * law.probs)
+            for hits, law in zip(self.hits, self.severities, strict=True)
+            if apart and isinstance(law, Atoms)
+        ]
+        sizes, means = np.hstack([np.empty((2, 0)), *tables])
+        return sizes, means
+
     def listed(self, top: float) -> Atoms | None:
         """The atoms of the total up to `top`, one by one, if they are few enough to list."""
-        laws = [law for law in self.severities if isinstance(law, Atoms)]
-        if len(laws) < len(self.severities) or np.count_nonzero(self.probs, axis=1).max() > 1:
-            return None
-        # The losses of each size are an independent Poisson count.
-        sizes = np.concatenate([law.values for law in laws])
-        means = np.concatenate(
-            [hits * law.probs for hits, law in zip(self.hits, laws, strict=True)]
-        )
-        top, work = top * (1 + FUZZ), 0
-        totals, chances = np.zeros(1), np.exp(-means[sizes > top].sum(keepdims=True))
-        for size, mean in zip(sizes[::-1], means[::-1], strict=True):
-            if not 0 < size <= top:
-                continue
-            most = int(min(top / size, mean + 9 * math.sqrt(mean) + 15))
-            work += len(totals) * (most + 1) + 1000
-            if work > 2**22:
-                return None
-            k = np.arange(most + 1)[:, None]
-            pmf = np.exp(k * math.log(mean) - mean - special.gammaln(k + 1))
-            totals, chances = totals + k * size, chances * pmf
-            keep = (totals <= top) & (chances > 1e-20)
-            totals, position = np.unique(totals[keep], return_inverse=True)
-            chances = np.bincount(position, chances[keep])
-        return Atoms(np.append(totals, 2 * top), np.append(chances, 1 - chances.sum()))
+        sizes, means = self._sizes()
+        tabled = len(sizes) and all(isinstance(law, Atoms) for law in self.severities)
+        return listed_total(sizes, means, top) if tabled else None
+
+    def split(self) -> tuple[Atoms, list[Severity]] | None:
+        """The listed total of the largest losses, or else of the commonest, and the severities
+        with 0 in place of those."""
+        sizes, means = self._sizes()
+        means = means * (sizes > 0)
+        for chosen in (sizes > sizes.max(initial=0) / 100, means > means.max(initial=0) / 4):
+            chosen |= np.isin(sizes, sizes[chosen])
+            giants = listed_total(sizes[chosen], means[chosen], math.inf)
+            if giants and 1 < len(giants.values) < 2**15:
+                return giants, [
+                    Atoms(law.values * ~np.isin(law.values, sizes[chosen]), law.probs)
+                    if isinstance(law, Atoms)
+                    else law
+                    for law in self.severities
+                ]
+        return None
 
     def may_ripple(self, half_period: float) -> bool:
         """Whether the losses are so alike that their total can have ripples this short."""

@@ -40,6 +40,11 @@ class Continuous(Severity):
         with np.errstate(all="ignore"):
             return self.distribution.isf(chance)
 
+    def value_at_risk(self, chance: Array) -> Array:
+        # Over a gap, such as a histogram's empty bin, SciPy may give the far end.
+        at, before = self.isf(chance), self.isf(chance + 1e-15 * (abs(chance - 0.5) < 0.499999))
+        return np.where(before < at * (1 - 1e-6), before, at)
+
     def integrals(self, edges: Array, tolerance: float = 1e-7) -> Array:
         return integrate(self.sf, edges, tolerance)
 

@@ -20,29 +20,50 @@ def as_severity(name: str, given: Any) -> Severity:
     if isinstance(given, Law):
         raise ValueError(f"{name} must be the distribution of one loss; got a compound total")
     if not hasattr(given, "support"):
-        values = np.atleast_1d(numbers(name, given, at_least=0))
-        if values.ndim > 1 or not values.size:
-            raise ValueError(
-                f"{name} must be a SciPy distribution or a flat array of at least one loss; "
-                f"got an array of shape {values.shape}"
-            )
-        return Atoms(values, np.ones(len(values)))
+        return _observed(name, given)
     low, high = _support(name, given)
     family = getattr(given, "dist", given)
     if hasattr(family, "xk"):  # rv_discrete(values=...), perhaps shifted
         return Atoms(family.xk + (low - family.xk[0]), family.pk)
     kinds = {kind.__name__ for kind in type(family).__mro__}
+    if "rv_discrete" in kinds:  # (k + loc) − loc need not be whole, so shift afterwards
+        shapes, loc, _ = _parameters(given)
+        return _tabulate(name, family(*shapes), round(low - loc), np.round(high - loc), loc)
     if hasattr(given, "ccdf"):  # the newer SciPy classes have other names for the same things
         renamed = {"sf": "ccdf", "isf": "iccdf", "ppf": "icdf"}
         kept = {key: key for key in ("logpdf", "moment", "pmf") if hasattr(given, key)}
         given = SimpleNamespace(**{k: getattr(given, v) for k, v in (renamed | kept).items()})
-    if kinds & {"rv_discrete", "DiscreteDistribution"}:
-        return _tabulate(name, given, low, high)
+    if "DiscreteDistribution" in kinds:
+        return _tabulate(name, given, low, high, 0)
     if "rv_continuous" not in kinds:
         return Continuous(given, (low, high))
     direct = _inherits(family, "sf", "isf")  # else the family does its own checking
     distribution = _Direct(given, low, high) if direct else given
     return Continuous(distribution, (low, high), not _inherits(family, "_pdf", "_logpdf"))
+
+
+def _observed(name: str, given: Any) -> Atoms:
+    if np.ma.isMaskedArray(given) and given.ndim == 1:
+        given = given.compressed()
+    # Dates and complex numbers would be cast to floats without a word.
+    wrong = getattr(getattr(given, "dtype", None), "kind", "f") in "mMc"
+    if wrong or not (np.isscalar(given) or hasattr(given, "__getitem__")):
+        got = f"{given!r:.80}"
+    elif (values := np.atleast_1d(numbers(name, given, at_least=0))).ndim > 1 or not values.size:
+        got = f"an array of shape {values.shape}"
+    else:
+        return Atoms(values, np.ones(len(values)))
+    raise ValueError(
+        f"{name} must be a SciPy distribution or a flat array of at least one loss; got {got}"
+    )
+
+
+def _parameters(given: Any) -> tuple[list[Any], float, float]:
+    """The shapes, loc and scale of a classic SciPy distribution."""
+    names = (getattr(given, "dist", given).shapes or "").replace(",", " ").split()
+    values = dict(zip([*names, "loc", "scale"], getattr(given, "args", ()), strict=False))
+    values |= getattr(given, "kwds", {})
+    return [values[name] for name in names], values.get("loc", 0), values.get("scale", 1)
 
 
 def _inherits(family: Any, *methods: str) -> bool:
@@ -60,11 +81,8 @@ class _Direct:
     def __init__(self, given: Any, low: float, high: float) -> None:
         self.given, self.low, self.high, self.moment = given, low, high, given.moment
         self.family = getattr(given, "dist", given)
-        names = (self.family.shapes or "").replace(",", " ").split()
-        values = dict(zip([*names, "loc", "scale"], getattr(given, "args", ()), strict=False))
-        values |= getattr(given, "kwds", {})
-        self.shapes = [np.array([values[name]]) for name in names]
-        self.loc, self.scale = values.get("loc", 0), values.get("scale", 1)
+        shapes, self.loc, self.scale = _parameters(given)
+        self.shapes = [np.array([shape]) for shape in shapes]
 
     def sf(self, x: Array) -> Array:
         chance, inside = (x <= self.low).astype(float), (x > self.low) & (x < self.high)
@@ -85,19 +103,20 @@ class _Direct:
 
 def _support(name: str, distribution: Any) -> tuple[float, float]:
     try:
-        low, high = distribution.support()
+        with np.errstate(invalid="ignore"):
+            low, high = distribution.support()
     except TypeError:
         raise ValueError(
             f"{name} must have its parameters, as in stats.lomax(4, scale=3); got a bare family"
         ) from None
-    if np.ndim(low) or math.isnan(low):
+    if np.ndim(low) or not math.isfinite(max(low, 0)):
         raise ValueError(f"{name} must have one valid set of parameters; its support is {low}")
     if low < 0:
         raise ValueError(f"{name} must never be negative; its support starts at {low:g}")
     return float(low), float(high)
 
 
-def _tabulate(name: str, distribution: Any, low: float, high: float) -> Atoms:
+def _tabulate(name: str, distribution: Any, low: float, high: float, loc: float) -> Atoms:
     """List the first million values one by one, and the rest in runs 0.006% wide."""
     start = max(low, float(distribution.ppf(1e-30)))
     count = high - start + 1
@@ -109,7 +128,7 @@ def _tabulate(name: str, distribution: Any, low: float, high: float) -> Atoms:
         edges = np.unique(np.minimum(done + np.arange(0, size + 1, stride), count))
         middle = start + (edges[:-1] + edges[1:] - 1) / 2
         either_side = [distribution.pmf(start + f(middle - start)) for f in (np.floor, np.ceil)]
-        values.append(middle)
+        values.append(middle.round())
         weights.append(np.mean(either_side, axis=0) * np.diff(edges))
         done += size
         if weights[-1].sum() < 1e-300 < weights[0].sum():
@@ -124,9 +143,10 @@ def _tabulate(name: str, distribution: Any, low: float, high: float) -> Atoms:
     mass = np.concatenate(weights)
     if not abs(mass.sum() - 1) < 1e-6:
         raise ValueError(f"{name} must have probabilities that sum to 1; got {mass.sum():.9g}")
-    atoms = Atoms(np.concatenate(values), mass, infinite_from)
-    if start.is_integer():
-        atoms.unit = Fraction(1)  # the middles of the runs would hide this
+    atoms = Atoms(np.concatenate(values) + loc, mass, infinite_from)
+    if count > 2**20 < done:
+        atoms.merged_from = start + loc + 2**20
+        atoms.unit = None if loc % 1 else Fraction(1)  # the middles of the runs would hide this
     return atoms
 
 

@@ -18,9 +18,18 @@ TOLERANCE = 1e-4
 FUZZ = 1e-12  # 0.1 + 0.2 must count as 0.3, and nine tenths as the level 0.9
 
 
-def unresolved(name: str, value: float) -> ValueError:
+class Unresolved(ValueError):
     """The refusal to give an answer that may be off by more than the tolerance."""
-    return ValueError(
+
+
+def too_many_values(k: float) -> Unresolved:
+    return Unresolved(
+        f"k must be among a million possible values or fewer; got {k:.15g}, so use density"
+    )
+
+
+def unresolved(name: str, value: float) -> Unresolved:
+    return Unresolved(
         f"{name} must be within what can be resolved to a relative error of {TOLERANCE:g}; "
         f"got {value:.15g}, which is too far in a tail or too near a jump (jumps are exact if "
         "observed losses are rounded to a unit above a millionth of the total)"
@@ -54,6 +63,15 @@ class Law(ABC):
 
     def cdf(self, x: Array) -> Array:
         return 1 - self.sf(x)
+
+    def pmf(self, k: Array) -> Array:
+        """P(X = k), if X and k are whole numbers."""
+        from_k, above = np.split(self.sf(np.append(np.minimum(k - 0.5, k * (1 - FUZZ)), k)), 2)
+        return np.maximum(from_k - above, 0)
+
+    def value_at_risk(self, chance: Array) -> Array:
+        """`isf`, with care for a chance at which S is flat."""
+        return self.isf(chance)
 
     def shortfall(self, chance: Array) -> Array:
         """The mean of the worst `chance` of outcomes."""
@@ -99,6 +117,8 @@ class Severity(Law):
 class Atoms(Severity):
     """Finitely many values. Moments from the order `infinite_from` on are infinite."""
 
+    merged_from = math.inf  # from here on, each value stands for a run of its neighbours
+
     def __init__(self, values: Array, weights: Array, infinite_from: float = math.inf) -> None:
         self.values, position = np.unique(values[weights > 0], return_inverse=True)
         merged = np.bincount(position, weights[weights > 0])
@@ -129,6 +149,11 @@ class Atoms(Severity):
     def sf(self, x: Array) -> Array:
         return self._at_least[self.values.searchsorted(x * (1 + 1e-14), side="right")]
 
+    def pmf(self, k: Array) -> Array:
+        if (merged := k[(k >= self.merged_from) & (k < 1.001 * self.values[-1])]).size:
+            raise too_many_values(merged[0])
+        return super().pmf(k)
+
     def isf(self, chance: Array) -> Array:
         reach = chance * (1 + FUZZ) + 2e-16 * (chance > FUZZ)
         return self.values[(-self._at_least[1:]).searchsorted(-reach)]
@@ -156,11 +181,21 @@ class Atoms(Severity):
 
 
 class Simulated(Atoms):
-    """Independently simulated totals."""
+    """Independently simulated totals, and their exact `mean` if it is known."""
 
-    def __init__(self, totals: Array, infinite_from: float = math.inf) -> None:
+    def __init__(
+        self, totals: Array, infinite_from: float = math.inf, mean: float | None = None
+    ) -> None:
         super().__init__(totals, np.ones(len(totals)), infinite_from)
         self.runs = len(totals)
+        if mean is not None:
+            self._moments[1] = mean
+
+    def excess(self, x: Array) -> Array:
+        if self.infinite_from > 2:
+            return super().excess(x)
+        # So heavy a tail has much of its mean beyond the largest run.
+        return np.maximum(self.moment(1) - self.area(0 * x, x), 0)
 
     def isf(self, chance: Array) -> Array:
         if chance.min() * self.runs < 10 - 1e-6:
@@ -178,6 +213,8 @@ class Simulated(Atoms):
 
     def es_error(self, chance: Array) -> Array:
         """The standard error of the mean excess over VaR, divided by the chance."""
-        excesses = (Atoms((self.values - var).clip(min=0), self.probs) for var in self.isf(chance))
-        spread = [law.variance() if self.infinite_from > 2 else math.inf for law in excesses]
+        if self.infinite_from <= 1:
+            return np.full(len(chance), np.inf)
+        part = np.maximum if self.infinite_from > 2 else np.minimum  # the one `excess` averages
+        spread = [Atoms(part(self.values, var), self.probs).variance() for var in self.isf(chance)]
         return np.sqrt(np.array(spread) / self.runs) / chance

@@ -18,7 +18,7 @@ from catbond_core.models.cell_integrals import integrate
 from catbond_core.models.checks import Array
 from catbond_core.models.continuous_law import LADDER, Continuous, is_lumpy
 from catbond_core.models.copulas import Copula
-from catbond_core.models.laws import Atoms, Severity, unresolved
+from catbond_core.models.laws import Atoms, Severity, Unresolved
 from catbond_core.models.product_mean import product_mean
 
 # Where the first knots go, as log-odds of the two losses.
@@ -33,7 +33,7 @@ def linked_sum(first: Severity, second: Severity, copula: Copula) -> Severity:
     if isinstance(first, Atoms) and isinstance(second, Atoms):
         (x, p), (y, q) = _steps(first), _steps(second)
         if len(x) * len(y) > _MOST_PAIRS:
-            raise _too_rough()
+            raise TooRough
         both = np.array([copula._both(chance, q) for chance in p])
         chances = np.diff(np.diff(both, axis=0), axis=1)
         atoms = Atoms((x[:, None] + y).ravel(), chances.ravel())
@@ -48,11 +48,8 @@ def _steps(law: Atoms) -> tuple[Array, Array]:
     return values, np.concatenate([[1], law.sf(values[:-1]), [0]])
 
 
-def _too_rough() -> ValueError:
-    return ValueError(
-        "severities must be smooth, or have at most a few thousand values, for the sum of two "
-        "linked losses to be computed exactly; use ShockModel.simulate for these"
-    )
+class TooRough(Exception):
+    """The severities have too many values, or too sharp a link, for their sum to be tabulated."""
 
 
 def _one_makes_up(own: Severity, other: Severity, copula: Copula, chance: Array, z: Array) -> Array:
@@ -75,7 +72,7 @@ def _one_makes_up(own: Severity, other: Severity, copula: Copula, chance: Array,
     value = total(rows, np.arange(count) / count)
     while len(rows):
         if len(rows) * count > _MOST_PAIRS:
-            raise _too_rough()
+            raise TooRough
         change = (total(rows, (np.arange(count) + 0.5) / count) - value[rows]) / 2
         value[rows] += change
         scale = value[rows] + copula._both(chance[rows], chance[rows])
@@ -121,7 +118,7 @@ class _Spline(Severity):
         clear = np.minimum(z - self.low, self.high - z) > 1e-7 * z
         clear &= np.diff(z, prepend=0) > 1e-9 * z
         if clear.sum() < 4:
-            raise _too_rough()
+            raise TooRough
         knots = np.vstack([_ODDS, parts])[:, clear]
         points = self._evaluate(np.hstack([knots, self._between(knots[:, :-1], knots[:, 1:])]))
         while points.shape[1] < 2**14:
@@ -140,7 +137,7 @@ class _Spline(Severity):
             left = np.concatenate([probes - 1, probes])
             fresh = self._between(points[:3, left], points[:3, left + 1])
             points = np.hstack([points, self._evaluate(fresh)])
-        raise _too_rough()
+        raise TooRough
 
     def _between(self, left: Array, right: Array) -> Array:
         middle = (left + right) / 2
@@ -157,7 +154,7 @@ class _Spline(Severity):
         if isinstance(first, Atoms):
             values, reach = _steps(first)
             if len(values) ** 2 > 4 * _MOST_PAIRS:
-                raise _too_rough()
+                raise TooRough
             rests = (second.sf(total - values) for total in z)
             each = (copula._both(reach[:-1], q) - copula._both(reach[1:], q) for q in rests)
             sf = np.array([chances.sum() for chances in each])
@@ -196,7 +193,7 @@ class _Spline(Severity):
             return body + tail
         if order == 2:
             return apart + 2 * product_mean(self.first, self.second, self.copula)
-        raise unresolved("order", order)
+        raise Unresolved(f"order must be lower for linked losses with so heavy a tail; got {order}")
 
     def _beyond(self, start: float, order: int) -> tuple[float, float]:
         """E[(Z^order − start^order)₊] in two parts: up to the last knot, and extrapolated."""

@@ -89,7 +89,7 @@ class LossDistribution:
 
     def value_at_risk(self, level: ArrayLike) -> Any:
         """VaR: the smallest loss that is not exceeded with probability `level` (q)."""
-        return _each(self._law.isf, _chance(level))
+        return _each(self._law.value_at_risk, _chance(level))
 
     def expected_shortfall(self, level: ArrayLike) -> Any:
         """ES: the mean of the VaRs above `level` (q). Infinite if the mean is."""
@@ -97,7 +97,7 @@ class LossDistribution:
 
     def return_period_loss(self, periods: ArrayLike) -> Any:
         """The loss exceeded once in so many `periods` on average: VaR at 1 − 1/periods."""
-        return _each(self._law.isf, 1 / numbers("periods", periods, above=1))
+        return _each(self._law.value_at_risk, 1 / numbers("periods", periods, above=1))
 
     def standard_error(self, level: ArrayLike) -> StandardError:
         """The sampling errors of VaR and ES at `level`; 0 unless the distribution is simulated."""
@@ -119,8 +119,7 @@ class LossDistribution:
         if not self._law.unit or self._law.unit.denominator != 1:
             raise ValueError("pmf needs a total of whole numbers; for any other, use density")
         k = numbers("k", k)
-        from_k, above = self.sf([k - 0.5, k])
-        return plain(np.maximum(from_k - above, 0) * (k == k.round()))
+        return _each(lambda k: self._law.pmf(k.round()) * (k == k.round()), k)
 
     def density(self, edges: ArrayLike) -> Array:
         """The chance of each bin over its width, for ``ax.stairs(density, edges)``.
@@ -157,6 +156,11 @@ class LossDistribution:
         start = number("attachment", attachment, at_least=0)
         end = number("exhaustion", exhaustion, above=start, finite=False)
         attached, exhausted = self.sf([start, end * (1 - FUZZ)]).tolist()
+        if isinstance(self._law, Simulated) and (runs := round(attached * self._law.runs)) < 10:
+            raise ValueError(
+                f"attachment must leave 10 of the {self._law.runs:,} simulated totals beyond it; "
+                f"got {start:.12g}, which leaves {runs}"
+            )
         starts, ends = np.array([[start], [end]])
         loss = self._law.area(starts, ends) if end < math.inf else self._law.excess(starts)
         if end < math.inf:  # these bounds pin a thin layer better than a difference of means does

@@ -8,7 +8,6 @@ superposition make the hits of any one line a Poisson process, but the lines sha
 so the total over the lines is not Poisson but compound Poisson.
 """
 
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -24,7 +23,7 @@ from catbond_core.models.compound import compound_shocks
 from catbond_core.models.copulas import Copula
 from catbond_core.models.law_input import as_severity
 from catbond_core.models.laws import Severity, Simulated
-from catbond_core.models.linked_sum import linked_sum
+from catbond_core.models.linked_sum import TooRough, linked_sum
 from catbond_core.models.loss_distribution import LossDistribution
 from catbond_core.models.product_mean import product_mean
 from catbond_core.models.shock_simulation import Events, Shocks
@@ -179,8 +178,8 @@ class ShockModel:
         """The total loss over `horizon` years, in all lines together.
 
         `severities` has a SciPy distribution, or observed losses, for each line. `copula` links
-        the losses of one shock. If a shock can hit three or more linked lines the total is
-        simulated, with `rng`, and has a `standard_error`.
+        the losses of one shock. If a shock can hit three or more linked lines, or two with
+        thousands of distinct losses, the total is simulated with `rng`: see `standard_error`.
         """
         horizon, laws, copula = _years(horizon), self._laws(severities), _linking(copula)
         rates, probs = self._classes()
@@ -191,7 +190,10 @@ class ShockModel:
         counts: dict[tuple[Severity, ...], float] = defaultdict(float)
         for lines, rate in self.fatal_rates().items():
             counts[tuple(laws[j] for j in lines)] += horizon * rate
-        sums = [linked_sum(hit[0], hit[1], copula) if hit[1:] else hit[0] for hit in counts]
+        try:
+            sums = [linked_sum(hit[0], hit[1], copula) if hit[1:] else hit[0] for hit in counts]
+        except TooRough:
+            return self._simulated(horizon, laws, copula, rng)
         return compound_shocks(np.array(list(counts.values())), np.eye(len(sums)), sums)
 
     def _simulated(
@@ -200,9 +202,10 @@ class ShockModel:
         draws = horizon * self.rates.sum() * len(laws)
         runs = 1000 * int(min(max(2e4 / draws, 10), 1000))
         totals = self.simulate(horizon, laws, copula, runs, rng).sum(axis=1)
-        hit = list(itertools.compress(laws, self.line_rates()))
-        lacking = (n for n in range(1, 5) if any(law.moment(n) == math.inf for law in hit))
-        law = Simulated(totals, infinite_from=next(lacking, math.inf))
+        hit = [(law, rate) for law, rate in zip(laws, self.line_rates(), strict=True) if rate]
+        mean = horizon * float(sum(rate * law.moment(1) for law, rate in hit))
+        lacking = (n for n in range(1, 5) if any(law.moment(n) == math.inf for law, _ in hit))
+        law = Simulated(totals, next(lacking, math.inf), mean)
         return LossDistribution._of(law, f"simulation of {runs:,} runs", None)
 
     def simulate(

@@ -207,3 +207,62 @@ def test_answers_depend_on_no_earlier_question_and_survive_pickling():
 def test_bad_input_is_named(name, call):
     with pytest.raises(ValueError, match=f"^{name} "):
         call()
+
+
+@pytest.mark.parametrize("loc", [0.1, 1 / 3, 7])
+def test_a_discrete_severity_may_be_shifted_by_any_amount(loc):
+    k = np.arange(60)
+    table = stats.rv_discrete(values=(k + loc, stats.poisson.pmf(k, 3)))
+    expected = measures(compound_poisson(2, table))
+    assert measures(compound_poisson(2, stats.poisson(3, loc=loc))) == pytest.approx(expected)
+
+
+def test_masked_losses_are_left_out():
+    assert compound_poisson(2, np.ma.masked_greater([1, 2, 1e9], 100)).mean() == 3
+
+
+@pytest.mark.parametrize(
+    "severity", [pd.to_datetime(["2020-01-01"]), np.array([1j]), stats.gaussian_kde([1, 2, 4.0])]
+)
+def test_other_objects_are_not_taken_for_losses(severity):
+    with pytest.raises(ValueError, match=r"^severity must be a SciPy distribution or a flat"):
+        compound_poisson(2, severity)
+
+
+def test_pmf_is_right_or_refused_where_the_unit_is_finer_than_any_grid():
+    pair = compound_poisson(3, [1, 10**7 + 1]).pmf([10**7 + 1, 10**7 + 3, 0.5])
+    assert pair == pytest.approx([*stats.poisson.pmf(1, 1.5) * stats.poisson.pmf([0, 2], 1.5), 0])
+    assert compound_poisson(2, [1e16]).pmf(1e16) == pytest.approx(stats.poisson.pmf(1, 2))
+    wide = LossDistribution(stats.geom(1e-7))
+    assert wide.value_at_risk(0.9).is_integer()
+    assert wide.pmf(1000) == pytest.approx(stats.geom.pmf(1000, 1e-7), rel=1e-6)
+    for total in (wide, compound_poisson(50, range(100_000))):
+        with pytest.raises(ValueError, match=r"^k must .* use density"):
+            total.pmf(2_500_000)
+
+
+def test_var_is_the_near_end_of_an_empty_bin():
+    histogram = stats.rv_histogram(([90, 0, 9, 0, 1], [0, 1, 2, 3, 50, 51]), density=False)
+    assert LossDistribution(histogram).value_at_risk([0.9, 0.99]) == pytest.approx([1, 3])
+
+
+def test_tiny_continuous_losses_beside_equal_giants():
+    total = ShockModel([1e5, 200], np.eye(2)).losses(1, [stats.expon(), [1e5]])
+    var, es = measures(total, 0.999)
+    # The tiny ones total 100,000 ± 450, all but normally, so one count of giants decides.
+    giants, rest = stats.poisson(200), stats.norm(1e5, math.sqrt(2e5))
+    k = giants.ppf(0.999)
+    share = (0.001 - giants.sf(k)) / giants.pmf(k)
+    assert var == pytest.approx(1e5 * k + rest.isf(share), rel=2e-5)
+    tail = giants.expect(lambda n: 1e5 * (n + 1), lb=k + 1) + share * giants.pmf(k) * var
+    assert es == pytest.approx(tail / 0.001, rel=2e-5)
+
+
+def test_claims_capped_at_a_policy_limit_jump_at_its_multiples():
+    claims = np.minimum(np.random.default_rng(1).pareto(1, 300), 20)
+    total, capped = compound_poisson(1, claims), np.mean(claims == 20)
+    from_forty = total.layer(20, 40).exhaustion_probability
+    two_alone = math.exp(-1) * capped**2 / 2
+    assert from_forty - total.sf(40) == pytest.approx(two_alone, rel=5e-4)
+    low, high = (compound_poisson(1, f(claims * 5000) / 5000) for f in (np.floor, np.ceil))
+    assert low.sf(40) * 0.9999 <= total.sf(40) <= high.sf(40) * 1.0001

@@ -130,11 +130,7 @@ def check(name, mean_count, scale, levels):
     ("mean_count", "scale"), [(0.01, 1e12), (0.8, 1), (30, 1e-6), (1000, 7.3), (100_000, 1e9)]
 )
 def test_var_and_es_are_within_the_tolerance(name, mean_count, scale):
-    if (name, mean_count) == ("a rare giant", 100_000):  # too fine a comb for the finest grid
-        with pytest.raises(ValueError, match=r"^level must be within what can be resolved"):
-            check(name, mean_count, scale, LEVELS)
-    else:
-        check(name, mean_count, scale, LEVELS[::5] if mean_count > 1000 else LEVELS)
+    check(name, mean_count, scale, LEVELS[::5] if mean_count > 1000 else LEVELS)
 
 
 @given(

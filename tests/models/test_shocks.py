@@ -237,7 +237,6 @@ def test_a_model_without_hits_has_no_losses(copula):
         ("horizon", lambda: STORMS.counts(-1)),
         ("severities", lambda: STORMS.losses(1, LOMAX)),
         ("severities", lambda: STORMS.losses(1, [LOMAX] * 3)),
-        ("severities", lambda: STORMS.losses(1, [range(9000)] * 2, GumbelCopula(0.5))),
         ("severities", lambda: PAIR.loss_covariance(1, [stats.lomax(2)] * 2, GumbelCopula(0.5))),
         ("copula", lambda: STORMS.losses(1, [LOMAX] * 2, "gumbel")),
         ("lines", lambda: STORMS.joint_pmf(1, 0, 0, lines=(0, 2))),
@@ -248,3 +247,22 @@ def test_a_model_without_hits_has_no_losses(copula):
 def test_bad_input_is_named(name, call):
     with pytest.raises(ValueError, match=f"^{name} "):
         call()
+
+
+def test_a_simulated_heavy_tail_keeps_the_mean_that_its_runs_miss():
+    heavy, copula = stats.lomax(1.1), GaussianCopula(tau=1e-9)
+    model = ShockModel([1], [[1, 1, 1]])
+    total, exact = model.losses(1, [heavy] * 3, copula, rng=1), model.losses(1, [heavy] * 3)
+    assert total.mean() == pytest.approx(30)
+    error = total.standard_error(0.99).expected_shortfall
+    assert abs(total.expected_shortfall(0.99) - exact.expected_shortfall(0.99)) < 4 * error < 20
+    with pytest.raises(ValueError, match=r"^attachment must leave 10 of"):
+        total.layer(1e9, 2e9)
+
+
+def test_two_lines_with_too_many_values_to_pair_are_simulated():
+    observed = np.random.default_rng(1).exponential(size=3000)
+    total = ShockModel([2], [[1, 1]]).losses(1, [observed] * 2, GumbelCopula(tau=0.9999), rng=1)
+    exact = ShockModel([2], [[1]]).losses(1, [2 * observed]).value_at_risk(0.99)
+    assert total.tolerance is None
+    assert abs(total.value_at_risk(0.99) - exact) < 4 * total.standard_error(0.99).value_at_risk
