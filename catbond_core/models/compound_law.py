@@ -82,7 +82,7 @@ class Compound(Law):
             on_jump = ~settled & (value > 1e-9) & (len(grid.nodes) > 2**15)
             if on_jump.any() and (atoms := self.total.listed(x[at][on_jump].max())):
                 value[on_jump], settled[on_jump] = atoms.sf(x[at][on_jump]), True
-            if len(grid.nodes) > _MOST_CELLS - 8 and grid.tails.blur:
+            if len(grid.nodes) > _MOST_CELLS - 8 and grid.tails.blur and not self._split:
                 # Among small jumps, settle for the chance at a loss within the tolerance of x.
                 near = 8 * grid.tails.blur * grid.step <= TOLERANCE * x[at]
                 settled |= near & (error <= 0.01 * value)

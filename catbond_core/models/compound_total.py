@@ -66,8 +66,11 @@ class Total:
         """The listed total of the largest losses, or else of the commonest, and the severities
         with 0 in place of those."""
         sizes, means = self._sizes()
-        means = means * (sizes > 0)
-        for chosen in (sizes > sizes.max(initial=0) / 100, means > means.max(initial=0) / 4):
+        sizes, means = sizes[sizes > 0], means[sizes > 0]
+        if not len(sizes):
+            return None
+        common = means > max(means.max() / 4, 1.5 * np.median(means))
+        for chosen in (sizes > sizes.max() / 100, common):
             chosen |= np.isin(sizes, sizes[chosen])
             giants = listed_total(sizes[chosen], means[chosen], math.inf)
             if giants and 1 < len(giants.values) < 2**15:

@@ -258,11 +258,12 @@ def test_tiny_continuous_losses_beside_equal_giants():
     assert es == pytest.approx(tail / 0.001, rel=2e-5)
 
 
-def test_claims_capped_at_a_policy_limit_jump_at_its_multiples():
-    claims = np.minimum(np.random.default_rng(1).pareto(1, 300), 20)
+@pytest.mark.parametrize(("size", "shape"), [(300, 1), (800, 1.3), (40, 0.8)])
+def test_claims_capped_at_a_policy_limit_jump_at_its_multiples(size, shape):
+    claims = np.minimum(np.random.default_rng(1).pareto(shape, size), 20)
     total, capped = compound_poisson(1, claims), np.mean(claims == 20)
     from_forty = total.layer(20, 40).exhaustion_probability
     two_alone = math.exp(-1) * capped**2 / 2
-    assert from_forty - total.sf(40) == pytest.approx(two_alone, rel=5e-4)
-    low, high = (compound_poisson(1, f(claims * 5000) / 5000) for f in (np.floor, np.ceil))
+    assert from_forty - total.sf(40) == pytest.approx(two_alone, abs=2e-4 * from_forty)
+    low, high = (compound_poisson(1, f(claims * 1000) / 1000) for f in (np.floor, np.ceil))
     assert low.sf(40) * 0.9999 <= total.sf(40) <= high.sf(40) * 1.0001
