@@ -81,7 +81,8 @@ class Lab:
         handle.focus()
         self.page.evaluate("watch.pictures = []")
         self.page.keyboard.press(key)
-        self.page.wait_for_function("watch.pictures.length", timeout=30_000)
+        # Polling at each frame, the default, would take processor time from the kernel.
+        self.page.wait_for_function("watch.pictures.length", polling=150, timeout=30_000)
         return float(self.page.evaluate("watch.pictures[0] - watch.acted"))
 
     def drag(self, handle: Locator, steps: int = 60) -> tuple[int, float]:

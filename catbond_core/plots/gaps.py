@@ -39,6 +39,18 @@ def gap_histogram(ax: Axes, gaps: Any, bins: int = 20) -> None:
     legend(ax, loc="upper right")
 
 
+def rate_by_elapsed(ax: Axes, hazards: Hazards, years: float = 10) -> None:
+    """The yearly rate of events, by the years since the last."""
+    elapsed = _grid(years, 120)[10:]  # the rate may be infinite at 0
+    for index, (name, hazard) in enumerate(hazards.items()):
+        if hasattr(hazard, "logsf"):
+            rates = np.exp(hazard.logpdf(elapsed) - hazard.logsf(elapsed))
+        else:
+            rates = np.full_like(elapsed, hazard)
+        ax.plot(elapsed, rates, label=literal(name), **series(index))
+    ax.set(xlabel=tr("Years since the last event"), ylabel="Rate λ (a year)", xlim=(0, years))
+
+
 def distribution(ax: Axes, hazards: Hazards, elapsed: float = 0, years: float = 10) -> None:
     """The chance that the next event has come, as time passes after `elapsed` quiet years.
 
@@ -58,10 +70,9 @@ def yearly_chance(ax: Axes, hazards: Hazards, years: float = 10, mark: float | N
     for index, (name, hazard) in enumerate(hazards.items()):
         chance = 100 * conditional_probability(hazard, elapsed)
         ax.plot(elapsed, chance, label=literal(name), **series(index))
-        if mark is not None:
-            ax.plot(
-                mark, 100 * conditional_probability(hazard, mark), "o", color=INK, clip_on=False
-            )
+    if mark is not None:
+        chances = [100 * conditional_probability(hazard, mark) for hazard in hazards.values()]
+        ax.plot([mark] * len(chances), chances, "o", color=INK, clip_on=False)
     ax.set(xlabel=tr("Years since the last event"), ylabel=tr("Chance in the next year (%)"))
     ax.set(xlim=(0, years), ylim=(0, 101))
     legend(ax, loc="upper left")

@@ -48,17 +48,14 @@ def trigger_map(ax: Axes, bond: ParametricBond, events: pd.DataFrame) -> None:
     """The zones, and the `events` that meet the trigger. Draw `maps.basemap` first."""
     maps.outline_regions(ax, bond.zones, labels=False, color=BLUE)
     maps.epicentres(ax, events, color=RED, alpha=0.75)
-    ax.set_title(f"Meet the trigger: {len(events)}")
 
 
-def payout_steps(ax: Axes, bond: ParametricBond) -> None:
-    """The share of the principal that an earthquake takes, by its magnitude."""
-    edges = [bond.min_magnitude - 0.4, *bond.thresholds, bond.thresholds[-1] + 0.4]
-    ax.stairs([0, *bond.shares], edges, color=BLUE, fill=True, alpha=0.25)
-    ax.stairs([0, *bond.shares], edges, color=BLUE, lw=2, baseline=None)
-    ax.set(xlabel="Magnitude", ylabel="Share of the principal paid", title="The payout")
-    ax.set(xlim=(edges[0], edges[-1]), xticks=bond.thresholds, yticks=[0, *bond.shares])
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+def payout_steps(ax: Axes, bond: ParametricBond, span: tuple[float, float] | None = None) -> None:
+    """The share of the principal that an earthquake takes, over a `span` of magnitudes."""
+    low, high = span or (bond.min_magnitude - 0.4, bond.thresholds[-1] + 0.4)
+    edges = [low, *bond.thresholds, max(high, bond.thresholds[-1])]
+    ax.plot(edges, 100 * np.array([0, 0, *bond.shares]), color=BLUE, drawstyle="steps-pre")
+    ax.set(xlabel="Magnitude", ylabel="Principal paid (%)", xlim=(low, high), ylim=(-3, 103))
 
 
 def step_rates(ax: Axes, rates: Mapping[str, pd.DataFrame]) -> None:
@@ -84,7 +81,7 @@ def spreads(ax: Axes, sheets: Mapping[str, pd.DataFrame]) -> None:
         ax.set_xticks([0, 1], ["Fair", "Loaded"])
         ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
         ax.set(xlim=(-0.5, 1.5), ylabel="Spread, with its range (% a year)")
-    legend(ax, loc="upper left")
+    legend(ax, loc="upper left", handlelength=0.8, borderaxespad=0)
 
 
 def spread_by_max_magnitude(

@@ -21,8 +21,8 @@ Limits = tuple[float, float]
 class Canvas:
     """Runs ordinary plot functions on kept axes, and paints their artists over a cached frame.
 
-    The frame is the axes, ticks, axis labels, legends and whatever `backdrop` draws. It is
-    painted again only when a limit, a label or a legend's text changes.
+    The frame is the axes, ticks, axis labels, legends and whatever `backdrop` draws, its titles
+    included. It is painted again only when a limit, a label or a legend's text changes.
     """
 
     def __init__(
@@ -39,6 +39,7 @@ class Canvas:
             self._agg: Any = FigureCanvasAgg(self.figure)
             self.axes = self.furnish(self.figure)
         self._fixed = set(self._artists())
+        self._titles = [ax.title for ax in self.axes if not ax.get_title()]
         self._frame: list[Any] = []
         self._background = None
 
@@ -54,7 +55,7 @@ class Canvas:
         with mpl.rc_context(STYLE):
             self._erase()
             result = draw(*self.axes)
-            moving = [*self._moving(), *(ax.title for ax in self.axes)]
+            moving = [*self._moving(), *self._titles]
             frame = [_frame_of(ax) for ax in self.axes]
             if frame != self._frame:
                 self._paint_frame(moving)

@@ -68,6 +68,8 @@ class Explorer:
         self._raise_error()
         for control in self.controls.values():
             control.observe(self._refresh, names="value")
+            # Sending each move back to the page that made it only delays the picture.
+            control._value_metadata = {"echo_update": False}
 
     @property
     def values(self) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from catbond_core.models.loss_index import Catastrophe, CatastropheClass, LossIn
 from catbond_core.models.reporting import ReportingFit, fit_reporting
 from catbond_core.models.reporting_process import ReportingProcess, StepRate
 from catbond_core.plots import loss_index as plots
-from catbond_core.plots.style import GREY, literal
+from catbond_core.plots.style import GREY
 from catbond_core.sliders.canvas import hold
 from catbond_core.sliders.explorer import Explorer, slider
 
@@ -48,6 +48,10 @@ def band_explorer(fit: ReportingFit | None = None) -> Explorer:
     span = (times[0] - 0.03 * np.ptp(times), times[-1] + 0.03 * np.ptp(times))
     fitted = f"The fit is α = {fit.alpha:.3g} and σ = {fit.sigma:.3g}."
 
+    def backdrop(left: Axes, right: Axes) -> None:
+        left.set_title("Linear scale")
+        right.set_title("Logarithmic scale")
+
     def draw(left: Axes, right: Axes, alpha: float, sigma: float) -> str:
         table = ReportingProcess(alpha, sigma).band(grid, elapsed=times[0])
         for ax in (left, right):
@@ -56,13 +60,14 @@ def band_explorer(fit: ReportingFit | None = None) -> Explorer:
         right.set(xlim=span, ylim=(percent.min() / 30, 300))
         low, high = table["low"].to_numpy()[seen], table["high"].to_numpy()[seen]
         inside = np.count_nonzero((low <= percent[1:]) & (percent[1:] <= high))
-        left.set_title(f"Half-life {np.log(2) / alpha:.1f} {literal(unit)}s")
-        right.set_title(f"{inside} of {seen.size} inside the band")
         fall = stats.norm.cdf(-alpha / sigma - sigma / 2) if sigma else 0
-        return f"{fitted}\nChance that reported losses fall in any one {unit}: {fall:.1%}."
+        return (
+            f"Half-life {np.log(2) / alpha:.1f} {unit}s; {inside} of {seen.size} inside the band. "
+            f"{fitted}\nChance that reported losses fall in any one {unit}: {fall:.1%}."
+        )
 
     controls = {"alpha": _around(_ALPHA, fit.alpha, 1), "sigma": _around(_SIGMA, fit.sigma, 0)}
-    return Explorer(draw, controls, ncols=2)
+    return Explorer(draw, controls, backdrop=backdrop, ncols=2)
 
 
 def _around(label: str, value: float, fewest_steps: int) -> Any:

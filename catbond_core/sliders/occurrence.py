@@ -65,12 +65,14 @@ def waiting_explorer(mean_gap: float = 4) -> Explorer:
     bond, riskfree = Bond(face=100, term=1, retained=0.5, force_no_event=0.2), 0.05
     steady = bond.price(1 / mean_gap, riskfree)
 
-    def draw(left: Axes, right: Axes, *, log_t: float, elapsed: float) -> str:
+    def draw(left: Axes, middle: Axes, right: Axes, *, log_t: float, elapsed: float) -> str:
         shape = 1 + log_t
         wait = stats.weibull_min(shape, scale=mean_gap / math.gamma(1 + 1 / shape))
         hazards = {"Constant rate": 1 / mean_gap, "Weibull": wait}
-        gaps.distribution(left, hazards, elapsed)
-        gaps.yearly_chance(right, hazards, mark=elapsed)
+        gaps.rate_by_elapsed(left, hazards)
+        left.set_ylim(0, 5 / mean_gap)
+        gaps.yearly_chance(middle, hazards, mark=elapsed)
+        gaps.distribution(right, hazards, elapsed)
         return (
             f"Chance in the next year: {conditional_probability(wait, elapsed):.1%}, against "
             f"{event_probability(1 / mean_gap):.1%} at a constant rate. "
@@ -83,4 +85,4 @@ def waiting_explorer(mean_gap: float = 4) -> Explorer:
         "log_t": slider(r"Coefficient $b$ of $\ln t$", -0.25, -0.7, 1.5, 0.05),
         "elapsed": slider("Years since the last event", 1, 0, 10, 0.25),
     }
-    return Explorer(draw, controls, height=3.3, ncols=2)
+    return Explorer(draw, controls, height=3.3, ncols=3)

@@ -38,16 +38,21 @@ def term_sheet_explorer(
     first = bond or ParametricBond(_ZONES, max_depth=60)
     catalog = load_catalog() if catalog is None else catalog
     zones, (start, end) = as_regions(first.zones), covered_years(catalog)
+    years = end - start + 1
     complete: dict[str, Any] = {"min_magnitude": complete_magnitude, "start": complete_since}
     west, east = min(z.west for z in zones) - 1.5, max(z.east for z in zones) + 3.5
     south, north = min(z.south for z in zones) - 1.5, max(z.north for z in zones) + 1.5
 
-    def backdrop(left: Axes, _right: Axes) -> None:
+    def backdrop(left: Axes, middle: Axes, right: Axes) -> None:
         maps.basemap(left, (west - 0.3, east + 0.3, south - 0.3, north + 0.3))
         notable = catalog[catalog["magnitude"] >= first.min_magnitude - 1.3]
         maps.epicentres(left, notable, color=GREY, alpha=0.25)
+        maps.magnitude_key(left, color=GREY, loc="lower left")
+        left.set_title("Red earthquakes meet the trigger")
+        middle.set(title="Payout", yticks=[0, *(100 * share for share in first.shares)])
+        right.set_title("Spreads")
 
-    def draw(left: Axes, right: Axes, *, max_magnitude: float, **values: Any) -> pd.DataFrame:
+    def draw(*axes: Axes, max_magnitude: float, **values: Any) -> pd.DataFrame:
         edges = [(*values.pop(f"longitudes{n}"), *values.pop(f"latitudes{n}")) for n in numbers]
         boxes = [
             Region(zone.name, *box)
@@ -65,15 +70,16 @@ def term_sheet_explorer(
             raise ValueError(f"zones must hold more earthquakes; widen them ({error})") from None
         events = pricing.qualifying(bond, catalog, start, end)
         rates = {
-            "Counting": pricing.rates_of(bond, events, end - start + 1),
+            "Counting": pricing.rates_of(bond, events, years),
             "Gutenberg–Richter": pricing.modelled_rates(bond, law, max_magnitude),
         }
         sheets = {name: pricing.term_sheet(bond, table, riskfree) for name, table in rates.items()}
-        plot.trigger_map(left, bond, events)
-        plot.spreads(right, sheets)
-        hold(right, y=(0, 20))
-        sheets[f"Gutenberg–Richter, b = {law.b:.2f}"] = sheets.pop("Gutenberg–Richter")
-        return plot.side_by_side(sheets)
+        plot.trigger_map(axes[0], bond, events)
+        plot.payout_steps(axes[1], bond, (trigger - 1, trigger + 1.7))
+        plot.spreads(axes[2], sheets)
+        hold(axes[2], y=(0, 20))
+        heads = f"Counting: {len(events)} in {years} years", f"Gutenberg–Richter: b = {law.b:.2f}"
+        return plot.side_by_side(dict(zip(heads, sheets.values(), strict=True)))
 
     numbers, controls = range(1, len(zones) + 1), {}
     for n, zone in zip(numbers, zones, strict=True):
@@ -89,4 +95,4 @@ def term_sheet_explorer(
             "Maximum magnitude", max_magnitude, trigger + 0.5, trigger + 1.7, 0.1
         ),
     }
-    return Explorer(draw, controls, backdrop=backdrop, ncols=2, width_ratios=[2, 1])
+    return Explorer(draw, controls, backdrop=backdrop, ncols=3, width_ratios=[9, 3, 4.5])

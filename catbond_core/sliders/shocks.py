@@ -51,6 +51,9 @@ def storm_explorer() -> Explorer:
         fit = fit_generalised_f(total)
         return total, total.density(edges), LossDistribution(fit), fit.pdf(edges)
 
+    for step in range(19):  # so that the main slider does not wait for them
+        totalled(10, "independent", "Gumbel", step / 20)
+
     def draw(
         left: Axes, right: Axes, tau: float, copula: str, rate: int, hits: str, level: float
     ) -> str:
@@ -62,7 +65,7 @@ def storm_explorer() -> Explorer:
         hold(left, (-1, 121), (0, 0.09))
         legend(left, **_ABOVE)
 
-        total, density, fit, curve = totalled(rate, hits, copula, tau)
+        total, density, fit, curve = totalled(rate, hits, copula, round(tau, 9))
         at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
         plot.shape(right, edges, density, "Total loss in five years (money)", "Exact")
         right.plot(edges, curve, color=INK, lw=1, label="Moment fit")

@@ -39,7 +39,7 @@ def test_the_design_explorer_starts_on_a_row_of_the_printed_table():
 
 def test_the_term_sheet_takes_any_zones_and_says_when_all_are_closed():
     explorer = term_sheet_explorer(ParametricBond(Region("All", -107, -90, 13, 21), 8.0))
-    assert titles(explorer)[0].endswith(": 4")
+    assert "Counting: 4 in 125 years" in explorer.caption
     assert f"{-math.expm1(-3 * 4 / 125):.2%}" in explorer.caption
     with pytest.raises(ValueError, match=r"^zones must not all be closed"):
         explorer.set(longitudes1=(-100, -100))

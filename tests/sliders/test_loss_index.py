@@ -12,8 +12,8 @@ def titles(explorer):
 
 def test_band_explorer_counts_the_weeks_inside():
     explorer = band_explorer()
-    assert titles(explorer) == ["Half-life 2.3 weeks", "18 of 18 inside the band"]
-    assert titles(explorer.set(sigma=0))[1] == "0 of 18 inside the band"
+    assert explorer.caption.startswith("Half-life 2.3 weeks; 18 of 18 inside the band")
+    assert "; 0 of 18 inside the band" in explorer.set(sigma=0).caption
 
 
 def test_band_explorer_takes_money_by_day_from_a_late_start():

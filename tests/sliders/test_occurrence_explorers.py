@@ -32,8 +32,9 @@ def test_a_users_catalogue_sets_the_years():
 
 def test_with_no_memory_the_wait_is_that_of_the_constant_rate():
     explorer = waiting_explorer(mean_gap=5).set(log_t=0, elapsed=7)
-    steady, weibull = explorer.canvas.axes[0].lines
-    assert weibull.get_ydata() == pytest.approx(steady.get_ydata())
+    for ax in explorer.canvas.axes:
+        steady, weibull = ax.lines[:2]
+        assert weibull.get_ydata() == pytest.approx(steady.get_ydata())
     assert explorer.caption.count(f"{1 - np.exp(-0.2):.1%}") == 2
 
 
