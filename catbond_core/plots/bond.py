@@ -99,13 +99,21 @@ def payment_by_time(ax: Axes, bond: Bond) -> None:
 
 
 def funds_by_time(
-    ax: Axes, bond: Bond, price: float, riskfree: float, *, shade: bool = True
+    ax: Axes, bond: Bond, price: float, riskfree: float, *, bare: bool = False
 ) -> None:
-    """What the issuer can spend after an event, against the time of the event."""
+    """What the issuer can spend after an event, by its time; `bare` has no shade or title."""
     times = np.linspace(0, bond.term, 21)
     funds = bond.issuer_funds(times, price, riskfree)
-    _level(ax, times, funds, GREEN, shade)
-    ax.set(ylabel="Funds (USD)", title=f"Event: issuer has {_span(funds)}")
+    _level(ax, times, funds, GREEN, shade=not bare)
+    ax.set_ylabel("Funds (USD)")
+    if not bare:
+        ax.set_title(f"Event: issuer has {_span(funds)}")
+
+
+def forces(ax: Axes, bond: Bond) -> None:
+    """The two forces on the investor's share, as stems at 0 (before the event) and 1 (after)."""
+    heights = [0, 100 * bond.force_before, np.nan, 0, 100 * bond.force_after]
+    ax.plot([0, 0, 0, 1, 1], heights, "o-", color=BLUE, ms=9, markevery=[1, 4])
 
 
 def design_region(ax: Axes, bond: Bond, price: float, riskfree: float) -> None:
@@ -116,7 +124,6 @@ def design_region(ax: Axes, bond: Bond, price: float, riskfree: float) -> None:
     ax.fill_between(alphas, low, high, color=GREEN, alpha=0.3, lw=2, label="Within reach")
     ax.plot(alpha, omega, "o", color=RED, ms=9, label="Asked for")
     ax.set(xlabel="α: first day's funds / price", ylabel="ω: last day's funds / price")
-    ax.set_title(f"α = {alpha:z.3f}, ω = {omega:z.3f}".replace("-", "−"))
     legend(ax, loc="upper left")
 
 

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from catbond_core.models import issuer
 from catbond_core.models.bond import Bond
 from catbond_core.plots import bond as plot
+from catbond_core.plots.style import INK
 from catbond_core.sliders.canvas import hold
 from catbond_core.sliders.explorer import Explorer, checkbox, dropdown, slider
 
@@ -51,22 +52,35 @@ def bond_explorer(hazard: float = 0.05) -> Explorer:
 def design_explorer(hazard: float = 0.05) -> Explorer:
     """The forces and the fair yield that follow from the funds that the issuer asks for."""
 
-    def draw(left: Axes, right: Axes, *, alpha: float, omega: float, **contract: Any) -> str:
+    def backdrop(left: Axes, middle: Axes, right: Axes) -> None:
+        left.set_title("The issuer asks")
+        middle.set(title="Its funds", xticks=[0, 0.5, 1])
+        right.set(title="The forces", ylabel="% a year", xlim=(-0.6, 1.6), ylim=(-0.3, 5.6))
+        right.set_xticks([0, 1], [r"$\delta_{E0}$", r"$\delta_{E1}$"])
+        right.axhline(100 * RISKFREE, color=INK, ls=":", lw=1.2)
+        right.text(0.5, 100 * RISKFREE, r"Risk-free $\delta$", ha="center", va="bottom")
+
+    def draw(
+        left: Axes, middle: Axes, right: Axes, *, alpha: float, omega: float, **contract: Any
+    ) -> str:
         bond = Bond(**contract)
         least, most = issuer.alpha_bounds(bond, PRICE, RISKFREE)
         alpha = np.interp(alpha, [0, 1], [least, most])
         omega = np.interp(omega, [0, 1], issuer.omega_bounds(bond, PRICE, RISKFREE, alpha))
         bond = issuer.design(bond, PRICE, RISKFREE, alpha=alpha, omega=omega)
         plot.design_region(left, bond, PRICE, RISKFREE)
-        plot.funds_by_time(right, bond, PRICE, RISKFREE, shade=False)
+        plot.funds_by_time(middle, bond, PRICE, RISKFREE, bare=True)
+        plot.forces(right, bond)
         hold(left, (least - 0.03, least + 0.07), (least - 0.01, least + 0.11))
-        hold(right, y=(PRICE * least - 1, PRICE * least + 11))
+        hold(middle, y=(PRICE * least - 1, PRICE * least + 11))
         # Adding zero turns a rounded −0.0 into 0.0.
         before, after = np.round([bond.force_before, bond.force_after], 4) + 0.0
         forces = f"δ_E0 = {before:.4f}, δ_E1 = {after:.4f} (δ = {RISKFREE:.4f})."
         fair = f"Sold at {PRICE:.2f} with λ = {hazard:g}, its fair yield is "
         fair += f"{bond.fair_yield(PRICE, hazard, RISKFREE):.2%}."
-        return "\n".join([_described(bond), f"{forces} {fair}", *_broken(bond)])
+        asked = f"α = {alpha:z.3f} and ω = {omega:z.3f}: funds of {alpha * PRICE:z.2f} on the "
+        asked += f"first day and {omega * PRICE:z.2f} on the last."
+        return "\n".join([f"{_described(bond)} {fair}", asked, forces, *_broken(bond)])
 
     kinds = {"1a: paid a year later": 1, "1b: paid at once": 0, "2: paid at maturity": "maturity"}
     controls = {
@@ -75,7 +89,7 @@ def design_explorer(hazard: float = 0.05) -> Explorer:
         "deferral": dropdown("Type", kinds),
         "retained": dropdown(r"Issuer keeps $\gamma_E$", [0, 0.1, 0.25, 0.5, 0.75, 0.9], 0.5),
     }
-    return Explorer(draw, controls, ncols=2)
+    return Explorer(draw, controls, backdrop=backdrop, ncols=3, width_ratios=[5, 4, 3])
 
 
 def _described(bond: Bond) -> str:

@@ -51,33 +51,50 @@ def storm_explorer() -> Explorer:
         fit = fit_generalised_f(total)
         return total, total.density(edges), LossDistribution(fit), fit.pdf(edges)
 
-    for step in range(19):  # so that the main slider does not wait for them
-        totalled(10, "independent", "Gumbel", step / 20)
+    @lru_cache(maxsize=256)
+    def measured(rate: int, hits: str, copula: str, tau: float, level: float) -> tuple[Any, ...]:
+        (count, _, moments), (total, _, fit, _) = (
+            counted(rate, hits),
+            totalled(rate, hits, copula, tau),
+        )
+        at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
+        caption = (
+            f"Count: {moments}, VaR {count.value_at_risk(level):.0f}.\n"
+            f"Total loss: mean {total.mean():.1f}, VaR {at_risk:.1f}, ES {shortfall:.1f}. "
+            f"Moment fit: VaR {fit.value_at_risk(level):.1f}, "
+            f"ES {fit.expected_shortfall(level):.1f}."
+        )
+        return at_risk, shortfall, caption
+
+    # Solve the first moves of τ and of the rate now, so that those sliders only draw.
+    for rate, tau in [*((10, n / 20) for n in range(19)), *((n, 0.5) for n in range(4, 15))]:
+        measured(rate, "independent", "Gumbel", tau, 0.99)
+
+    def backdrop(left: Axes, right: Axes) -> None:
+        left.set_title("The count", pad=28)
+        right.set_title("The total", pad=28)
 
     def draw(
         left: Axes, right: Axes, tau: float, copula: str, rate: int, hits: str, level: float
     ) -> str:
-        count, chances, moments = counted(rate, hits)
-        plot.shape(left, count_edges, chances, "Number of losses in five years", "Exact")
+        setting = rate, hits, copula, round(tau, 9)
+        plot.shape(
+            left, count_edges, counted(rate, hits)[1], "Number of losses in five years", "Exact"
+        )
         poisson = counted(rate, "individual")[1]
         left.plot(count_edges[1:] - 0.5, poisson, ":", color=INK, lw=1.5, label="No common shocks")
         left.set_ylabel("Probability")
         hold(left, (-1, 121), (0, 0.09))
         legend(left, **_ABOVE)
 
-        total, density, fit, curve = totalled(rate, hits, copula, round(tau, 9))
-        at_risk, shortfall = total.value_at_risk(level), total.expected_shortfall(level)
+        _, density, _, curve = totalled(*setting)
+        at_risk, shortfall, caption = measured(*setting, round(level, 9))
         plot.shape(right, edges, density, "Total loss in five years (money)", "Exact")
         right.plot(edges, curve, color=INK, lw=1, label="Moment fit")
         plot.risk_measures(right, at_risk, shortfall)
         hold(right, (0, 200), (0, 0.06))
         legend(right, **_ABOVE)
-        return (
-            f"Count: {moments}, VaR {count.value_at_risk(level):.0f}.\n"
-            f"Total loss: mean {total.mean():.1f}, VaR {at_risk:.1f}, ES {shortfall:.1f}. "
-            f"Moment fit: VaR {fit.value_at_risk(level):.1f}, "
-            f"ES {fit.expected_shortfall(level):.1f}."
-        )
+        return str(caption)
 
     controls = {
         "tau": slider(r"Kendall's $\tau$", 0.5, 0, 0.9, 0.05),
@@ -86,7 +103,7 @@ def storm_explorer() -> Explorer:
         "hits": dropdown("Hits", ["individual", "independent", "comonotone"], "independent"),
         "level": _level(),
     }
-    return Explorer(draw, controls, ncols=2)
+    return Explorer(draw, controls, backdrop=backdrop, height=3.7, ncols=2)
 
 
 def credit_explorer() -> Explorer:

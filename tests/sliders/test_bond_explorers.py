@@ -34,7 +34,7 @@ def test_it_shows_the_library_s_price_and_the_closed_form_yields():
 def test_the_design_explorer_starts_on_a_row_of_the_printed_table():
     explorer = design_explorer()
     assert "7.66%" in explorer.caption
-    assert titles(explorer)[1].endswith("46.43 to 49.97")
+    assert "46.43 on the first day and 49.97 on the last" in explorer.caption
 
 
 def test_the_term_sheet_takes_any_zones_and_says_when_all_are_closed():
