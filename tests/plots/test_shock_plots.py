@@ -8,7 +8,8 @@ from catbond_core.plots import losses, shocks
 
 
 def area(ax):
-    x, y = ax.collections[0].get_paths()[0].vertices.T
+    path = ax.patches[0].get_path() if ax.patches else ax.collections[0].get_paths()[0]
+    x, y = path.vertices.T
     return abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
