@@ -23,6 +23,7 @@ from catbond_core.plots.style import (
     legend,
     literal,
     series,
+    shade,
 )
 
 _BAND: dict[str, Any] = {"color": SKY, "alpha": 0.3, "linewidth": 0}
@@ -172,7 +173,7 @@ def _fan(ax: Axes, table: pd.DataFrame, level: float) -> None:
     mean, low, high = (table[name].to_numpy() for name in ["mean", "low", "high"])
     ax.plot(times, mean, color=BLUE, label=tr("Mean"))
     label = tr("{percent:g}% band").format(percent=100 * level)
-    ax.fill_between(times, low, high, label=label, **_BAND)
+    shade(ax, [*times, *times[::-1]], [*low, *high[::-1]], label=label, **_BAND)
 
 
 def _layer(ax: Axes, bond: IndexBond) -> None:
@@ -183,7 +184,8 @@ def _layer(ax: Axes, bond: IndexBond) -> None:
 def _expected_loss(ax: Axes, bond: IndexBond, levels: Array, chance: Array) -> None:
     layer = np.linspace(bond.attachment, bond.attachment + bond.face, 121)
     look: dict[str, Any] = _LAYER | {"alpha": 0.5}
-    ax.fill_between(layer, np.interp(layer, levels, chance), label="Expected loss", **look)
+    top = np.interp(layer, levels, chance)
+    shade(ax, [layer[0], *layer, layer[-1]], [0, *top, 0], label="Expected loss", **look)
     ax.set(xlabel="Index at maturity, x (points)", ylabel="P(index > x)")
     ax.set(xlim=(0, levels[-1]), ylim=(-0.02, 1.19))  # room for the legend above the curves
     legend(ax, loc="upper center", ncols=3, borderaxespad=0, columnspacing=1, handlelength=1.6)

@@ -5,24 +5,30 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Polygon
 from matplotlib.ticker import PercentFormatter
 
 from catbond_core.models.loss_distribution import LossDistribution
 from catbond_core.plots.language import tr
-from catbond_core.plots.style import BLUE, GREEN, INK, MARKERS, ORANGE, RED, SKY, legend, series
+from catbond_core.plots.style import (
+    BLUE,
+    GREEN,
+    INK,
+    MARKERS,
+    ORANGE,
+    RED,
+    SKY,
+    legend,
+    series,
+    shade,
+)
 
 Totals = Mapping[str, LossDistribution]
 
 
 def shape(ax: Axes, edges: Any, density: Any, xlabel: str, label: str | None = None) -> None:
     """A filled histogram, from the mean density between each edge and the next."""
-    # A bare polygon: `stairs` and `fill_between` spend milliseconds that a slider lacks.
     x, y = np.repeat(edges, 2), np.concatenate([[0], np.repeat(density, 2), [0]])
-    corners = np.column_stack([x, y])
-    ax.add_artist(Polygon(corners, color=SKY, alpha=0.6, lw=0, label=label))
-    ax.update_datalim(corners)
-    ax.autoscale_view()
+    shade(ax, x, y, color=SKY, alpha=0.6, lw=0, label=label)
     ax.set(xlabel=xlabel, ylabel=tr("Probability density"))
 
 

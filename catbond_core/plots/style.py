@@ -3,7 +3,9 @@
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
 from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's colour-blind-safe palette.
@@ -54,6 +56,14 @@ def panels(columns: int = 1, rows: int = 1, *, height: float | None = None, **op
 def series(index: int) -> dict[str, Any]:
     """Colour and dash of a picture's `index`-th line."""
     return {"color": COLORS[index % len(COLORS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def shade(ax: Axes, x: Any, y: Any, **style: Any) -> None:
+    """Fill a polygon. `fill_between` spends milliseconds that a slider lacks."""
+    corners = np.column_stack([x, y])
+    ax.add_artist(Polygon(corners, **style))
+    ax.update_datalim(corners)
+    ax.autoscale_view()
 
 
 def legend(ax: Axes, **options: Any) -> None:
