@@ -3,8 +3,6 @@
 python -m tools.bench_sliders [PART_OF_A_NAME]
 """
 
-import importlib
-import pkgutil
 import statistics
 import sys
 import tempfile
@@ -12,8 +10,8 @@ from pathlib import Path
 
 import nbformat
 
-from catbond_core import sliders
 from tools.browser import Lab, roomy_way, serve
+from tools.explorers import EXPLORERS
 
 PRESSES = 20  # shared among the sliders; each goes one way, so that no value comes twice
 # The usual way: a new figure at each move, from the same drawing code and the same controls.
@@ -33,17 +31,6 @@ def _(**values):
     twin.draw(*twin.canvas.furnish(figure), **values)
     plt.show()
 """
-
-
-def explorers() -> list[tuple[str, str]]:
-    """The module and name of every explorer."""
-    modules = [f"{sliders.__name__}.{m.name}" for m in pkgutil.iter_modules(sliders.__path__)]
-    return [
-        (module, name)
-        for module in modules
-        for name in vars(importlib.import_module(module))
-        if name.endswith("_explorer")
-    ]
 
 
 def measure(lab: Lab, path: Path, module: str, name: str) -> str:
@@ -81,6 +68,7 @@ if __name__ == "__main__":
     print("| Explorer | Ours (ms) | `interact` (ms) | Ratio | Pictures after a drag |")
     print("|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder, serve(Path(folder)) as lab:
-        for module, name in explorers():
+        for make in EXPLORERS.values():
+            module, name = make.__module__, make.__name__
             if "".join(sys.argv[1:]) in name:
                 print(measure(lab, Path(folder, f"{name}.ipynb"), module, name), flush=True)

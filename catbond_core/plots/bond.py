@@ -12,6 +12,7 @@ from catbond_core.models import issuer
 from catbond_core.models.bond import Bond
 from catbond_core.models.rates import select_events
 from catbond_core.models.regions import REGIONS
+from catbond_core.plots.occurrence import calendar_years
 from catbond_core.plots.style import BLUE, GREEN, GREY, INK, RED, legend, series
 
 _RATE = "Rate of events λ (a year)"
@@ -33,8 +34,8 @@ def trigger_history(
     events = select_events(
         catalog, min_magnitude=threshold - 1, start=start, end=end, regions=REGIONS
     )
-    year = events["time"].dt.year + events["time"].dt.day_of_year / 366
-    hit = events["magnitude"] >= threshold
+    year = calendar_years(events)
+    hit = events["magnitude"].to_numpy() >= threshold
     ax.plot(year[~hit], events["magnitude"][~hit], "o", color=GREY, ms=4, label="Below the trigger")
     ax.plot(year[hit], events["magnitude"][hit], "D", color=RED, ms=8, label="Triggers the bond")
     ax.axhline(threshold, color=RED, lw=1, ls="--")

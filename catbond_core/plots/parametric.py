@@ -13,7 +13,17 @@ from catbond_core.models.magnitudes import GutenbergRichter
 from catbond_core.models.parametric import ParametricBond
 from catbond_core.models.term_sheet import modelled_rates, term_sheet
 from catbond_core.plots import maps
-from catbond_core.plots.style import BLUE, COLORS, GREY, INK, MARKERS, RED, legend, literal
+from catbond_core.plots.style import (
+    BLUE,
+    COLORS,
+    GREY,
+    INK,
+    MARKERS,
+    RED,
+    in_words,
+    legend,
+    literal,
+)
 
 _MEASURES = {
     "attachment": "Attachment probability",
@@ -119,15 +129,7 @@ def damage_ranges(ax: Axes, intervals: pd.DataFrame) -> None:
         ax.plot([row.low, row.high], [place, place], color=BLUE, lw=6, alpha=0.4)
         ax.plot(row.median, place, "o", color=BLUE, ms=9)
         for amount in (row.low, row.median, row.high):
-            ax.text(amount, place - 0.15, _rounded(amount), ha="center", color=INK, fontsize=10)
+            ax.text(amount, place - 0.15, in_words(amount), ha="center", color=INK, fontsize=10)
     ax.set_yticks(range(len(intervals)), [literal(name) for name in intervals.index])
     ax.set(xscale="log", xlabel=_DAMAGE, ylim=(len(intervals) - 0.6, -0.6))
     ax.set_xlim(intervals["low"].min() / 5, intervals["high"].max() * 5)
-
-
-def _rounded(amount: float) -> str:
-    amount = float(f"{amount:.2g}")
-    for size, word in [(1e12, " trillion"), (1e9, " billion"), (1e6, " million")]:
-        if amount >= size:
-            return f"{amount / size:g}{word}"
-    return f"{amount:,.0f}"

@@ -77,3 +77,12 @@ def legend(ax: Axes, **options: Any) -> None:
 def literal(text: object) -> str:
     """Text from a user's file, made safe from being read as a formula."""
     return str(text).replace("$", r"\$")
+
+
+def in_words(amount: float) -> str:
+    """An amount to two digits, such as "1.3 billion"."""
+    amount = float(f"{amount:.2g}")
+    for size, word in [(1e12, "trillion"), (1e9, "billion"), (1e6, "million")]:
+        if size <= abs(amount) < 1000 * size:
+            return f"{amount / size:g} {word}"
+    return f"{amount:,.0f}" if 100 <= abs(amount) < 1e6 else f"{amount:.2g}"

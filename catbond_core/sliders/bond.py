@@ -73,9 +73,8 @@ def design_explorer(hazard: float = 0.05) -> Explorer:
         plot.forces(right, bond)
         hold(left, (least - 0.03, least + 0.07), (least - 0.01, least + 0.11))
         hold(middle, y=(PRICE * least - 1, PRICE * least + 11))
-        # Adding zero turns a rounded −0.0 into 0.0.
-        before, after = np.round([bond.force_before, bond.force_after], 4) + 0.0
-        forces = f"δ_E0 = {before:.4f}, δ_E1 = {after:.4f} (δ = {RISKFREE:.4f})."
+        before, after = bond.force_before, bond.force_after
+        forces = f"δ_E0 = {before:z.4f}, δ_E1 = {after:z.4f} (δ = {RISKFREE:.4f})."
         fair = f"Sold at {PRICE:.2f} with λ = {hazard:g}, its fair yield is "
         fair += f"{bond.fair_yield(PRICE, hazard, RISKFREE):.2%}."
         asked = f"α = {alpha:z.3f} and ω = {omega:z.3f}: funds of {alpha * PRICE:z.2f} on the "

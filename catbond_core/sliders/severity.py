@@ -15,7 +15,7 @@ from catbond_core.models.payment_region import earthquake_grid
 from catbond_core.models.severity import SeverityFit, extrapolating, fit_severity, require_fit
 from catbond_core.plots.residuals import fitted_and_observed
 from catbond_core.plots.severity import damage_reports, prediction_band
-from catbond_core.plots.style import BLUE, GREY, INK, RED, legend, literal
+from catbond_core.plots.style import BLUE, GREY, INK, RED, in_words, legend, literal
 from catbond_core.sliders.explorer import Explorer, slider
 
 
@@ -61,8 +61,8 @@ def damage_explorer(
         for ax, x in zip([left, right], chosen.values(), strict=True):
             ax.plot([x, x, x], [low, median, high], "_-", color=INK, ms=12, mew=2, lw=1.5)
         legend(right, loc="upper right", ncols=2, columnspacing=1, borderaxespad=0)
-        left.set_title(f"Median {_in_words(median)}, mean {_in_words(mean)}")
-        right.set_title(f"Low {_in_words(low)}, high {_in_words(high)}")
+        left.set_title(f"Median {in_words(median)}, mean {in_words(mean)}")
+        right.set_title(f"Low {in_words(low)}, high {in_words(high)}")
         outside = " and ".join(k for k, x in chosen.items() if not least[k] <= x <= most[k])
         caption = f"Magnitude {magnitudes[i]:.1f} at {depth} km, from {len(rows)} rows."
         return caption + (f" Beware: outside the fitted range of {outside}." if outside else "")
@@ -127,11 +127,3 @@ def _given_or_bundled(fit: SeverityFit | None, formula: str) -> SeverityFit:
         return fit_severity(formula, load_damage())
     require_fit(fit)
     return fit
-
-
-def _in_words(amount: float) -> str:
-    amount = float(f"{amount:.2g}")
-    for size, word in [(1e12, "trillion"), (1e9, "billion"), (1e6, "million")]:
-        if size <= abs(amount) < 1000 * size:
-            return f"{amount / size:g} {word}"
-    return f"{amount:,.0f}" if 100 <= abs(amount) < 1e6 else f"{amount:.2g}"

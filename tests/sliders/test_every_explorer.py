@@ -1,21 +1,12 @@
 """Every function named *_explorer in catbond_core.sliders is found and driven here."""
 
-import importlib
 import io
-import pkgutil
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from catbond_core import sliders
-
-EXPLORERS = {
-    f"{module.name}.{name}": value
-    for module in pkgutil.iter_modules(sliders.__path__)
-    for name, value in vars(importlib.import_module(f"{sliders.__name__}.{module.name}")).items()
-    if name.endswith("_explorer")
-}
+from tools.explorers import EXPLORERS
 
 
 def ends(control):
